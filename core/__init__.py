@@ -1,0 +1,1 @@
+"""Chargeplan's model."""

@@ -1,0 +1,1 @@
+"""Everything that comes from outside: map data, the drawn area and planners' files."""
