@@ -1,23 +1,13 @@
-"""Names for the array types that the stages pass around, and how their inner loops are compiled."""
+"""Names for the arrays that the stages pass around. Their widths vary, so the names are for the reader."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.floating[Any]]
-Ints = NDArray[np.integer[Any]]
+Floats = NDArray[Any]
+Ints = NDArray[Any]
 Bools = NDArray[np.bool_]
-
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-
-def compiled(function: Function) -> Function:
-    """Compile to machine code on first use, kept on disk. Other threads run meanwhile."""
-    import numba
-
-    return cast(Function, numba.njit(cache=True, nogil=True)(function))
 
 
 def sums(index: Ints, values: Floats, size: int) -> Floats:

@@ -7,15 +7,7 @@ Stored links leave defaults out, so a default cannot change without a new `forma
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import (
-    AfterValidator,
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
-    Field,
-    StringConstraints,
-    model_validator,
-)
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints, model_validator
 from pydantic.fields import FieldInfo
 
 from core.inputs.area import checked_polygon
@@ -55,7 +47,7 @@ DesignCase = Literal["n0", "n1", "n2"]
 class Settings(BaseModel):
     """Immutable, with no unknown keys and no NaN."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True, validate_default=True)
 
 
 class AreaSettings(Settings):
@@ -96,9 +88,7 @@ class SiteSettings(Settings):
     files: Annotated[tuple[str, ...], BeforeValidator(_one_or_many)] = setting(
         (), "Site files", "Files of sites or existing chargers. Command line only."
     )
-    crs: Text | None = setting(
-        None, "Coordinate system", "The EPSG code of files whose coordinates are not degrees."
-    )
+    crs: Text | None = setting(None, "Coordinate system", "The EPSG code of files whose coordinates are not degrees.")
     required: Ids = setting((), "Required sites", "Ids of sites that always get a station.")
     included: Ids = setting((), "Ticked sites", "Ids ticked one by one: private, or of another kind.")
     excluded: Ids = setting((), "Unticked sites", "Ids of sites that never get a station.")
@@ -140,9 +130,7 @@ class RoadClasses(Settings):
     tertiary: float = setting(0.12, "Tertiary loading", "Share of capacity.", "", ASSUMED, ge=0, le=1)
     unclassified: float = setting(0.04, "Unclassified loading", "Share of capacity.", "", ASSUMED, ge=0, le=1)
     residential: float = setting(0.02, "Residential loading", "Share of capacity.", "", ASSUMED, ge=0, le=1)
-    living_street: float = setting(
-        0.01, "Living street loading", "Share of capacity.", "", ASSUMED, ge=0, le=1
-    )
+    living_street: float = setting(0.01, "Living street loading", "Share of capacity.", "", ASSUMED, ge=0, le=1)
 
 
 class Count(Settings):
@@ -161,20 +149,14 @@ class TrafficSettings(Settings):
         4.5, "Spacing between vehicles", "The gap that drivers keep at a standstill.", "m",
         f"{PAPER}, Table 5 (3-6 m)", ge=0, le=100,
     )  # fmt: skip
-    reaction_s: float = setting(
-        1.5, "Reaction time", "Adds to the spacing as speed rises.", "s", ASSUMED, ge=0, le=10
-    )
-    truck_pct: float = setting(
-        6, "Trucks", "Share of vehicles that are 12 m trucks.", "%", ASSUMED, ge=0, le=100
-    )
+    reaction_s: float = setting(1.5, "Reaction time", "Adds to the spacing as speed rises.", "s", ASSUMED, ge=0, le=10)
+    truck_pct: float = setting(6, "Trucks", "Share of vehicles that are 12 m trucks.", "%", ASSUMED, ge=0, le=100)
     bus_pct: float = setting(2, "Buses", "Share of vehicles that are 15 m buses.", "%", ASSUMED, ge=0, le=100)
     loading: RoadClasses = RoadClasses()
     growth_pct: float = setting(
         3, "Traffic growth", "How much traffic grows each year.", "% a year", PAPER, ge=0, le=100
     )
-    years: int = setting(
-        4, "Plan year", "The plan is sized for this many years ahead.", "years", PAPER, ge=0, le=20
-    )
+    years: int = setting(4, "Plan year", "The plan is sized for this many years ahead.", "years", PAPER, ge=0, le=20)
     seed: int | None = setting(
         None, "Random seed", "Empty plans on mean traffic. A number draws it afresh for each outage case.",
         ge=0, le=2**53,
@@ -240,20 +222,12 @@ class SitingSettings(Settings):
     goal: Literal["fewest", "count", "cost", "all"] = setting(
         "fewest", "Siting goal", "What decides which ticked sites get a station."
     )
-    count: int = setting(
-        10, "Number of stations", "Placed for the shortest mean drive.", "stations", ge=1, le=100_000
-    )
+    count: int = setting(10, "Number of stations", "Placed for the shortest mean drive.", "stations", ge=1, le=100_000)
     reach_min: float = setting(
         3, "Reach", "The longest drive that counts as near a station.", "min", ASSUMED, gt=0, le=600
     )
     backup: int = setting(
-        1,
-        "Backup stations",
-        "Further stations that everyone should have within reach.",
-        "",
-        ASSUMED,
-        ge=0,
-        le=2,
+        1, "Backup stations", "Further stations that everyone should have within reach.", "", ASSUMED, ge=0, le=2
     )
     time_limit_s: float = setting(
         10, "Solver time limit", "After this, the best plan so far is used.", "s", gt=0, le=86_400
@@ -264,12 +238,8 @@ class SizingSettings(Settings):
     charger: Literal["slow", "semi_fast", "fast", "rapid", "ultra_fast", "swap"] = setting(
         "fast", "Charger type", "Sets the power of a port and the length of a charge."
     )
-    rule: Literal["queue", "paper"] = setting(
-        "queue", "Sizing rule", "Keep waits short, or use the paper's Eq. 32."
-    )
-    design_case: DesignCase = setting(
-        "n1", "Size for", "How many stations may be out while the rest still cope."
-    )
+    rule: Literal["queue", "paper"] = setting("queue", "Sizing rule", "Keep waits short, or use the paper's Eq. 32.")
+    design_case: DesignCase = setting("n1", "Size for", "How many stations may be out while the rest still cope.")
     statistic: Literal["worst", "two_sigma"] = setting(
         "worst", "Design load", "The worst outage, or the paper's mean + 2σ, which runs lower."
     )
@@ -285,9 +255,7 @@ class SizingSettings(Settings):
         ge=0, le=5,
     )  # fmt: skip
     power_factor: float = setting(0.95, "Power factor", "kW over kVA.", "", PAPER, ge=0.5, le=1)
-    transformers: Literal["iec", "us"] = setting(
-        "iec", "Transformer sizes", "The series of standard ratings."
-    )
+    transformers: Literal["iec", "us"] = setting("iec", "Transformer sizes", "The series of standard ratings.")
 
 
 class CustomSubstation(Settings):
@@ -322,23 +290,11 @@ class CostSettings(Settings):
     )
     site: float = _price(40_000, "Site works", "Civil works and permits for a new station.", "each")
     transformer: float = _price(12_000, "Transformer, fixed part", "Housing and switchgear.", "each")
-    transformer_per_kva: float = _price(
-        50, "Transformer, by size", "Added for each kVA of rating.", "per kVA"
-    )
-    trench_per_m: float = _price(
-        150, "Trench and cable", "Along the road, shared trench counted once.", "per m"
-    )
-    upkeep_per_year: float = _price(
-        6_000, "Station upkeep", "Rent and care, for the lowest-cost goal.", "a year"
-    )
+    transformer_per_kva: float = _price(50, "Transformer, by size", "Added for each kVA of rating.", "per kVA")
+    trench_per_m: float = _price(150, "Trench and cable", "Along the road, shared trench counted once.", "per m")
+    upkeep_per_year: float = _price(6_000, "Station upkeep", "Rent and care, for the lowest-cost goal.", "a year")
     life_years: float = setting(
-        10,
-        "Life of site works",
-        "Spreads their price, for the lowest-cost goal.",
-        "years",
-        ASSUMED,
-        ge=1,
-        le=100,
+        10, "Life of site works", "Spreads their price, for the lowest-cost goal.", "years", ASSUMED, ge=1, le=100
     )
     time_per_h: float = setting(
         15, "Drivers' time", "What an hour's drive to a station is worth.", "an hour", ASSUMED, gt=0, le=1e9

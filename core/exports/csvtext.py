@@ -1,0 +1,71 @@
+"""CSV that spreadsheets open correctly, and in which text stays text."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from core.exports import tables
+from core.results import Plan
+
+Style = Literal["comma", "semicolon"]  # the second has decimal commas
+_FORMULA = re.compile(r"'*\s*[=+\-@＝＋－＠]|'*[\t\r\n]")
+
+
+def guarded(text: str) -> str:
+    """With an apostrophe in front if a spreadsheet would take it for a formula."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def unguarded(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text[1:]) else text
+
+
+def _number(value: float, style: Style) -> str:
+    text = "" if value != value else repr(value).removesuffix(".0")
+    return text.replace(".", ",") if style == "semicolon" else text
+
+
+def _cell(value: Any, style: Style) -> Any:
+    return (
+        _number(float(value), style)
+        if isinstance(value, float)
+        else guarded(value)
+        if isinstance(value, str)
+        else value
+    )
+
+
+def _lines(rows: Any, style: Style) -> str:
+    text = io.StringIO()
+    csv.writer(text, delimiter=";" if style == "semicolon" else ",").writerows(rows)
+    return text.getvalue()
+
+
+def csv_text(table: pd.DataFrame, style: Style = "comma") -> str:
+    columns = [[_cell(value, style) for value in table[name].tolist()] for name in table]
+    return _lines([table.columns, *zip(*columns, strict=True)], style)
+
+
+def csv_bytes(table: pd.DataFrame, style: Style = "comma") -> bytes:
+    """UTF-8. A table of names starts with the byte-order mark, without which Excel garbles them."""
+    return csv_text(table, style).encode("utf-8-sig" if "name" in table else "utf-8")
+
+
+def outages_csv(plan: Plan, style: Style = "comma") -> Iterator[bytes]:
+    """In pieces, as it can run to millions of cells. Most repeat N-0's, and are not formatted again."""
+    separator = ";" if style == "semicolon" else ","
+    yield _lines([tables.outage_columns(plan)], style).encode()
+    quoted = {name: _lines([[name]], style).removesuffix("\r\n") for name in plan.ids} | {"": ""}
+    normal = next(tables.outage_blocks(plan))[1][0]
+    usual = [_number(value, style) for value in normal.tolist()]
+    for names, figures in tables.outage_blocks(plan):
+        rows = [[quoted[first], quoted[second], *usual] for first, second in names]
+        changed = np.nonzero(np.abs(figures - normal) > 1e-13 * normal)
+        for row, column, value in zip(*(each.tolist() for each in (*changed, figures[changed])), strict=True):
+            rows[row][column + 2] = _number(value, style)
+        yield "".join(separator.join(row) + "\r\n" for row in rows).encode()

@@ -1,0 +1,130 @@
+"""Every export by file name, and writing a folder of them whole or not at all."""
+
+import json
+import shutil
+import tempfile
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+
+from core.errors import InputError
+from core.exports import tables
+from core.exports.csvtext import Style, csv_bytes, outages_csv
+from core.phasing import Phasing, phase
+from core.results import Plan, State
+from core.scenario_io import scenario_json
+from core.solution import solution_of
+
+USUAL = (
+    "stations.csv", "outages.csv", "hourly.csv", "origins.csv", "sections.csv", "phasing.csv", "feeders.csv",
+    "substations.csv", "summary.json", "scenario.json",
+)  # fmt: skip
+EXTRA = {
+    "workbook": "plan.xlsx",
+    "geojson": "plan.geojson",
+    "report": "report.html",
+    "curve": "curve.csv",
+    "alternatives": "alternatives.csv",
+    "dispatch": "dispatch.csv",
+    "rounds": "rounds.csv",
+}
+
+
+@dataclass
+class Exports:
+    plan: Plan
+    state: State
+    style: Style = "comma"
+
+    @cached_property
+    def phases(self) -> Phasing:
+        return phase(self.plan)
+
+    def pieces(self, name: str) -> Iterable[bytes]:
+        """The content of a file in `USUAL` or `EXTRA`. The heavier modules load only when asked for."""
+        plan, state = self.plan, self.state
+        match name:
+            case "outages.csv":
+                return outages_csv(plan, self.style)
+            case "summary.json":
+                return [(json.dumps(tables.summary(plan, state), indent=2) + "\n").encode()]
+            case "scenario.json":
+                # A proven plan comes out the same again; any other needs its stations written down.
+                keep = plan.siting.status != "optimal" or plan.scenario.solution is not None
+                scenario = plan.scenario.model_copy(update={"solution": solution_of(plan) if keep else None})
+                return [scenario_json(scenario).encode()]
+            case "plan.xlsx":
+                from core.exports.workbook import workbook
+
+                return [workbook(plan, state, self.phases)]
+            case "plan.geojson":
+                from core.exports.geojson import geojson
+
+                return [geojson(plan, state, self.phases)]
+            case "report.html":
+                from core.exports.report import report
+
+                return [report(plan, state, self.phases)]
+        return [csv_bytes(self._table(name), self.style)]
+
+    def _table(self, name: str) -> pd.DataFrame:
+        from core import dispatch, whatif
+
+        plan, state = self.plan, self.state
+        makers: dict[str, Callable[[], pd.DataFrame]] = {
+            "stations.csv": lambda: tables.stations(plan),
+            "hourly.csv": lambda: tables.hourly(plan, state),
+            "origins.csv": lambda: tables.origins(plan, state),
+            "sections.csv": lambda: tables.sections(plan, state),
+            "phasing.csv": lambda: tables.phasing(plan, self.phases),
+            "feeders.csv": lambda: tables.feeders(plan),
+            "substations.csv": lambda: tables.substations(plan),
+            "curve.csv": lambda: whatif.stations_curve(plan),
+            "alternatives.csv": lambda: whatif.alternatives(plan, plan.ids),
+            "dispatch.csv": lambda: dispatch.dispatch(plan, state),
+            "rounds.csv": lambda: tables.rounds(plan, state),
+        }
+        return makers[name]()
+
+
+def check_folder(out: Path, names: Iterable[str]) -> None:
+    """Refuse, before any work is done, a place that the files cannot go."""
+    if not next(path for path in (out, *out.absolute().parents) if path.exists()).is_dir():
+        raise InputError(f"{out} is a file, or inside one. --out needs a folder.")
+    for name in names:
+        if (out / name).is_dir():
+            raise InputError(f"{out / name} is a folder, where a file has to go. Move it away.")
+
+
+def write_folder(exports: Exports, out: Path, names: Iterable[str] = USUAL) -> None:
+    """Nothing in `out` is touched until every file is complete, and a failed swap is undone."""
+    names, created = list(names), [path for path in (out, *out.parents) if not path.exists()]
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=out, prefix=".writing-") as folder:
+            for name in names:
+                with (Path(folder) / name).open("wb") as file:
+                    file.writelines(exports.pieces(name))
+            _swap_in(Path(folder), out, names)
+    except BaseException as error:
+        if created:
+            shutil.rmtree(created[-1], ignore_errors=True)
+        if isinstance(error, OSError):
+            raise InputError(f"The plan could not be written to {out}: {error.strerror}.") from None
+        raise
+
+
+def _swap_in(new: Path, out: Path, names: list[str]) -> None:
+    moves = [(out / name, new / f"{name}.old") for name in names if (out / name).exists()]
+    moves += [(new / name, out / name) for name in names]
+    done: list[tuple[Path, Path]] = []
+    try:
+        for source, target in moves:
+            done.append((source.replace(target), source))
+    except BaseException:  # on Windows, a file that is open in Excel cannot be moved
+        for target, source in reversed(done):
+            target.replace(source)
+        raise

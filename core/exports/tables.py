@@ -1,0 +1,240 @@
+"""A plan as tables. Arrivals and flows are for the peak hour of the plan year."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from core.advice import siting_in_words
+from core.arrays import Floats
+from core.assignment import by_column_generation
+from core.demand import concentration_per_km
+from core.energy import hourly_arrivals
+from core.exports import CREDIT
+from core.grid import NONE
+from core.inputs.tags import ROAD_CLASSES
+from core.outages import UNSERVED, VEHICLE_MINUTES
+from core.phasing import Phasing
+from core.results import Plan, State
+from core.scenario import Scenario, about, fields
+from core.scenario_io import FILE_SETTINGS, value_of
+from core.sizing import DESIGN_CASES, all_at_once_kw, increase_pct
+from core.study import nodes_of
+from core.substations import substation_loads
+
+ALL_PAIRS_UP_TO = 300  # stations; with more, pairs that merely add up are not listed
+_ROWS_AT_ONCE = 2000
+
+
+def stations(plan: Plan) -> pd.DataFrame:
+    """The sizing, to four decimals (coordinates to seven). It does not depend on what is switched off."""
+    study, sizes, costs, load = plan.study, plan.sizes, plan.costs(), plan.normal.load
+    rule, sites = study.rule, plan.stations
+    table = pd.DataFrame(
+        {
+            "station_id": plan.ids,
+            "name": [site.name for site in sites],
+            "kind": [site.kind for site in sites],
+            "lon": [site.lon for site in sites],
+            "lat": [site.lat for site in sites],
+            "node": study.network.node_id[nodes_of(sites)],
+            **{f"arrivals_{case}": each.load for case, each in zip(DESIGN_CASES, plan.sizes_by_case, strict=True)},
+            "arrivals_limit": study.limits(sites)[1],
+            "vehicles_per_day": rule.per_day(load),
+            "ports": sizes.ports,
+            "port_kw": sizes.installed_kw / sizes.ports,
+            "installed_kw": sizes.installed_kw,
+            "installed_kva": sizes.installed_kva,
+            "transformer_kva": sizes.transformer_kva,
+            "energy_kwh_per_day": rule.per_day(load) * rule.charger.kwh,
+            "label": plan.labels,
+            "existing_ports": sizes.ports - sizes.ports_to_add,
+            "ports_to_add": sizes.ports_to_add,
+            "max_ports": plan.most_ports,
+            "design_vehicles_per_day": rule.per_day(sizes.load),
+            "design_utilisation": rule.waits(sizes.load, sizes.ports)[0],
+            "concentration_per_km": concentration_per_km(load, study.network.road_km),
+            "all_at_once_kw": all_at_once_kw(sizes.load, rule.port_kw),
+            "substation_id": np.array([*(site.id for site in study.substations), ""])[plan.grid.substation],
+            "cost": costs.total,
+            **{f"cost_{part}": values for part, values in vars(costs).items()},
+        }
+    )
+    return table.round({name: 7 if name in ("lon", "lat") else 4 for name in table.select_dtypes("float")})
+
+
+def outage_columns(plan: Plan) -> list[str]:
+    return ["out_1", "out_2", "unserved", "vehicle_minutes", *plan.ids]
+
+
+def outage_blocks(plan: Plan, with_pairs: bool = True) -> Iterator[tuple[list[tuple[str, str]], Floats]]:
+    """The stations out and the figures of N-0, then of each N-1 case, then of N-2 cases a block at a time."""
+    cases, ids = plan.outages, plan.ids
+    order = [UNSERVED, VEHICLE_MINUTES, *range(len(ids))]
+    yield [("", "")], cases.normal[None, order]
+    yield [(name, "") for name in ids], np.nan_to_num(cases.n1()[:, order])
+    listed = np.flatnonzero(((len(ids) <= ALL_PAIRS_UP_TO) | (np.diff(cases.joint.indptr) > 0)) & with_pairs)
+    for start in range(0, len(listed), _ROWS_AT_ONCE):
+        rows = listed[start : start + _ROWS_AT_ONCE]
+        yield ([(ids[a], ids[b]) for a, b in cases.pairs[rows].tolist()], np.nan_to_num(cases.n2(rows)[:, order]))
+
+
+def outage_statistics(plan: Plan) -> pd.DataFrame:
+    """The foot of the paper's Table 8, for each station and level."""
+    levels = [
+        {"station_id": plan.ids, "level": f"N-{level}", "arrivals_n0": plan.normal.load, **figures}
+        | {f"{name}_increase_pct": increase_pct(figures[name], plan.normal.load) for name in ("two_sigma", "worst")}
+        for level, figures in enumerate(plan.statistics, 1)
+    ]
+    return pd.concat(map(pd.DataFrame, levels), ignore_index=True)
+
+
+def hourly(plan: Plan, state: State) -> pd.DataFrame:
+    load = state.assignment.load
+    energy_kwh = plan.hourly_kwh(load)
+    return pd.DataFrame(
+        {
+            "station_id": np.repeat(plan.ids, 24),
+            "hour": np.tile(np.arange(24), len(load)),
+            "arrivals": hourly_arrivals(load, plan.study.rule.day_shares).ravel(),
+            "energy_kwh": energy_kwh.ravel(),
+            "over_installed": (energy_kwh > plan.sizes.installed_kw[:, None] * (1 + 1e-9)).ravel().astype(int),
+        }
+    )
+
+
+def origins(plan: Plan, state: State) -> pd.DataFrame:
+    network, node = plan.study.network, plan.study.demand.origin_node
+    lon, lat = network.lonlat[node].T
+    result = state.assignment
+    return pd.DataFrame(
+        {"node": network.node_id[node], "lon": lon, "lat": lat, "arrivals": state.arrivals}
+        | {"unserved": result.unserved_at, "drive_min": result.origin_minutes()}
+    )
+
+
+def sections(plan: Plan, state: State) -> pd.DataFrame:
+    study, network = plan.study, plan.study.network
+    return pd.DataFrame(
+        {
+            "from_node": network.node_id[network.tail],
+            "to_node": network.node_id[network.head],
+            "road_class": np.array(ROAD_CLASSES)[network.road_class],
+            "length_m": network.length_m,
+            "minutes": study.traffic.minutes,
+            "vehicles_per_h": study.demand.vehicles_per_h,
+            "charging_limit": study.demand.section_limit,
+            "charging_flow": state.assignment.section_flow,
+            "lanes": network.lanes,
+            "inside_m": network.length_m * network.inside_share,
+        }
+    )
+
+
+def feeders(plan: Plan) -> pd.DataFrame:
+    """`peak_kva` is the N-0 coincident peak of all that a feeder supplies."""
+    grid, ids = plan.grid, plan.ids
+    peak_kva = grid.downstream(plan.hourly_kva(plan.normal.load)).max(axis=1)
+    rows = [
+        (
+            plan.study.substations[grid.substation[to]].id if grid.parent[to] == NONE else ids[grid.parent[to]],
+            ids[to], grid.length_m[to], peak_kva[to], grid.trench_m[to],
+        )
+        for to in grid.order
+        if (grid.parent[to], grid.substation[to]) != (NONE, NONE)
+    ]  # fmt: skip
+    return pd.DataFrame(rows, columns=["from_id", "to_id", "length_m", "peak_kva", "trench_m"])
+
+
+def substations(plan: Plan) -> pd.DataFrame:
+    rows = [
+        (
+            load.site.id, load.site.name, load.site.lon, load.site.lat, len(load.stations),
+            load.peak_n0_kva, load.peak_n1_kva, load.site.headroom_kva, int(load.overloaded),
+        )
+        for load in substation_loads(plan)
+    ]  # fmt: skip
+    figures = ["stations", "peak_n0_kva", "peak_n1_kva", "headroom_kva", "over_headroom"]
+    return pd.DataFrame(rows, columns=["substation_id", "name", "lon", "lat", *figures])
+
+
+def phasing(plan: Plan, phases: Phasing) -> pd.DataFrame:
+    """Ports standing in each year (0 before a station opens), and what is spent in it."""
+    years = len(phases.ports)
+    return pd.DataFrame(
+        {
+            "year": np.repeat(np.arange(years), len(plan.ids)),
+            "station_id": plan.ids * years,
+            "ports": phases.ports.ravel(),
+            "cost": phases.cost.ravel(),
+            "design_arrivals": phases.design_load.ravel(),
+        }
+    )
+
+
+def rounds(plan: Plan, state: State) -> pd.DataFrame:
+    """Column generation run with no shortcut, round by round."""
+    return pd.DataFrame(by_column_generation(plan.problem, state.arrivals, state.is_open).rounds)
+
+
+def assumptions(scenario: Scenario) -> pd.DataFrame:
+    """Every setting, and whether its value is published, assumed or the planner's."""
+    rows = []
+    for key, field in fields():
+        value = value_of(scenario, key)
+        if key in ("format", "solution", "area.extract", *FILE_SETTINGS):
+            continue
+        source = about(field, "source") if value == field.default else "set for this plan"
+        if key == "area.polygon":
+            value = "drawn" if value else "the whole extract"
+        elif isinstance(value, tuple | dict):
+            words = all(isinstance(item, str) for item in value) and len(value) <= 8
+            value = ", ".join(value) if words else f"{len(value):,} given"
+        elif isinstance(value, bool):
+            value = "yes" if value else "no"
+        rows.append((field.title, value, about(field, "unit"), source, key))
+    return pd.DataFrame(rows, columns=["setting", "value", "unit", "source", "key"], dtype=object)
+
+
+def summary(plan: Plan, state: State) -> dict[str, Any]:
+    network, result, siting, sizes = plan.study.network, state.assignment, plan.siting, plan.sizes
+    warnings = list(plan.warnings)
+    if len(plan.ids) > ALL_PAIRS_UP_TO:
+        warnings.append(
+            f"With more than {ALL_PAIRS_UP_TO} stations, the table of outages lists only the pairs that interact. "
+            "Any other pair is N-0 plus the changes of its two single outages."
+        )
+    if result.unserved > plan.normal.unserved + 1e-6 and plan.scenario.traffic.seed is None:
+        warnings.append(f"With this outage {result.unserved:,.2f} vehicles an hour go unserved. Switch stations on.")
+    return {
+        "name": plan.scenario.name,
+        "state": state.level,
+        "road_km": network.road_km,
+        "road_km_left_out": network.left_out_km,
+        "arrivals": float(state.arrivals.sum()),
+        "unserved": result.unserved,
+        "vehicle_minutes": result.vehicle_minutes,
+        "mean_drive_min": result.mean_drive_min,
+        "beyond_reach": result.beyond(plan.scenario.siting.reach_min),
+        "stations": len(plan.ids),
+        "ports": int(sizes.ports.sum()),
+        "ports_to_add": int(sizes.ports_to_add.sum()),
+        "installed_kw": float(sizes.installed_kw.sum()),
+        "currency": plan.scenario.costs.currency,
+        "cost": float(plan.costs().total.sum()),
+        "cost_by_design_case": {
+            case: float(plan.costs(each).total.sum())
+            for case, each in zip(DESIGN_CASES, plan.sizes_by_case, strict=True)
+        },
+        "siting": {
+            "status": siting.status,
+            "objective": siting.objective,
+            "bound": siting.bound,
+            "unit": siting.unit,
+            "stations_bound": siting.fewest_bound,
+            "in_words": siting_in_words(plan),
+        },
+        "warnings": warnings,
+        "credit": CREDIT,
+    }

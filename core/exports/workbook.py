@@ -1,0 +1,76 @@
+"""One Excel workbook of every table, with the assumptions."""
+
+import io
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import pandas as pd
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.styles import Font
+from openpyxl.utils import get_column_letter
+
+from core.exports import METHOD, tables
+from core.phasing import Phasing
+from core.results import Plan, State
+
+_PAIRS_UP_TO = 100  # stations; half a million cells
+_WIDE_COLUMNS = {"name": 36, "setting": 30, "source": 36, "key": 30, "item": 28, "value": 24}
+
+
+def workbook(plan: Plan, state: State, phases: Phasing) -> bytes:
+    book = Workbook(write_only=True)
+    with_pairs = len(plan.ids) <= _PAIRS_UP_TO
+    facts = [*_flattened(tables.summary(plan, state)), ("method", METHOD)]
+    if not with_pairs:
+        facts.append(("note", "The N-2 cases are too many for a sheet: they are in the outages CSV."))
+    _add_sheet(book, "Summary", ["item", "value"], facts)
+    sheets: dict[str, pd.DataFrame] = {
+        "Stations": tables.stations(plan),
+        "Assumptions": tables.assumptions(plan.scenario),
+        "Outage statistics": tables.outage_statistics(plan),
+        "Hourly": tables.hourly(plan, state),
+        "Phasing": tables.phasing(plan, phases),
+        "Feeders": tables.feeders(plan),
+        "Substations": tables.substations(plan),
+        "Origins": tables.origins(plan, state),
+        "Sections": tables.sections(plan, state),
+    }
+    for title, table in sheets.items():
+        _add_sheet(book, title, list(table), table.itertuples(index=False))
+    blocks = tables.outage_blocks(plan, with_pairs)
+    cases = ([*out, *row] for names, figures in blocks for out, row in zip(names, figures.tolist(), strict=True))
+    _add_sheet(book, "Outages", tables.outage_columns(plan), cases)
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()
+
+
+def _flattened(values: dict[str, Any], prefix: str = "") -> Iterable[tuple[str, Any]]:
+    for name, value in values.items():
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{name} ")
+        else:
+            yield from ((prefix + name, each) for each in (value if isinstance(value, list) else [value]))
+
+
+def _add_sheet(book: Workbook, title: str, header: list[str], rows: Iterable[Sequence[Any]]) -> None:
+    sheet = book.create_sheet(title)
+    sheet.freeze_panes = "A2"
+    for number, name in enumerate(header, 1):
+        sheet.column_dimensions[get_column_letter(number)].width = _WIDE_COLUMNS.get(name, max(16, len(name) + 2))
+
+    def cell(value: Any, bold: bool = False) -> Any:
+        if not isinstance(value, str):
+            return None if isinstance(value, float) and not math.isfinite(value) else value
+        text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value).replace("\uffff", "\ufffd"))
+        text.data_type = "s"  # never a formula
+        if bold:
+            text.font = Font(bold=True)
+        return text
+
+    sheet.append([cell(name, bold=True) for name in header])
+    for row in rows:
+        sheet.append([cell(value) for value in row])

@@ -1,0 +1,2 @@
+def with_files_read(scenario, workspace):
+    return scenario, []

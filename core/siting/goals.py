@@ -1,0 +1,167 @@
+"""From a study and its goal to a choice of stations."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from core.arrays import Floats
+from core.costs import site_cost
+from core.errors import InputError, LimitError, NoSitesError
+from core.jit import clock
+from core.limits import check_limit
+from core.siting.cover import Cover
+from core.siting.fewest import Fewest
+from core.siting.lagrange import branch_and_bound
+from core.siting.nearest import nearest_sites
+from core.siting.problem import Choices, Layout, Problem
+from core.siting.swaps import greedy, improve
+from core.storage import Cache, digest
+from core.study import Study, nodes_of
+
+
+class Choice(NamedTuple):
+    """Open candidates and what is proven about them, in the problem's own units."""
+
+    layout: Layout
+    bound: float = 0.0
+    finished: bool = False
+    fewest_bound: int = 0
+    reach_for_all_min: float = 0.0  # the reach at which every origin would have its backups among the candidates
+
+
+def money_per_minute(study: Study) -> float:
+    """What a vehicle-minute in the peak hour comes to over a year."""
+    return study.scenario.costs.time_per_h / 60 * 365 / float(study.rule.day_shares.max())
+
+
+class Task:
+    """A study as a siting problem. Its weights are the arrivals divided by `scale`."""
+
+    def __init__(self, study: Study) -> None:
+        self.study, self.settings, sites = study, study.scenario.siting, study.candidates
+        demand, costs = study.demand, study.scenario.costs
+        self.required = np.array([site.always_open or self.settings.goal == "all" for site in sites])
+        self.count = min(self.settings.count, len(sites)) if self.settings.goal == "count" else None
+        self.opening_cost: Floats = np.zeros(len(sites))
+        if self.settings.goal == "cost":
+            self.weights, self.scale = demand.arrivals, 1.0
+            works = np.array([site_cost(site, costs) for site in sites])
+            self.opening_cost = (works / costs.life_years + costs.upkeep_per_year) / money_per_minute(study)
+        else:
+            total = float(demand.weights.sum()) or 1.0
+            self.weights, self.scale = demand.weights / total, demand.scale * total
+        self.limits = study.limits(sites)[1] / self.scale if self.scale else None
+
+    def check(self) -> None:
+        study = self.study
+        for site in study.sites:
+            if site.required and site not in study.candidates:
+                raise InputError(
+                    f"The required site {site.name} has no room for a port. Raise its most ports or its headroom."
+                )
+        if not study.candidates:
+            raise NoSitesError("No ticked site has room for a port. Raise their most ports or their headroom.")
+        if self.count is not None and self.required.sum() > self.count:
+            raise InputError(
+                f"{self.required.sum()} sites are required or already built, which is more than the "
+                f"{self.count} stations asked for. Ask for more stations, or untick some of them."
+            )
+        check_limit("stations", max(self.count or 0, self.required.sum()))
+
+    @cached_property
+    def choices(self) -> Choices:
+        study = self.study
+        return nearest_sites(study.roads, study.demand.origin_node, nodes_of(study.candidates))
+
+    @cached_property
+    def cover(self) -> Cover:
+        if (self.choices.fallback <= self.settings.reach_min).any():
+            raise LimitError("Too many sites lie within this reach of one place. Shorten it or tick fewer sites.")
+        return Cover.of(self.choices, len(self.required), self.settings.reach_min, 1 + self.settings.backup)
+
+    def problem(self, limited: bool = True) -> Problem:
+        limits = self.limits if limited else None
+        return Problem(self.choices, self.weights, self.opening_cost, self.required, self.count, limits)
+
+    def key(self, limited: bool) -> str:
+        study, settings = self.study, self.settings
+        return digest(
+            study.network.key, study.traffic.minutes, study.roads.farthest_m, study.demand.origin_node,
+            nodes_of(study.candidates), self.weights, self.opening_cost, self.required, self.count,
+            (settings.reach_min, settings.backup) if settings.goal == "fewest" else None,
+            settings.time_limit_s, self.limits if limited else None,
+        )  # fmt: skip
+
+    def fits(self, choice: Choice) -> bool:
+        return self.limits is None or bool((choice.layout.nearest_load <= self.limits).all())
+
+    def start(self, limited: bool, seconds: float, hint: Choice | None = None) -> Choice:
+        """A good layout, quickly. `hint` is the one found without limits."""
+        problem = self.problem(limited)
+        if self.settings.goal != "fewest":
+            deadline = clock() + seconds
+            first = problem.evaluate(greedy(problem) if hint is None else hint.layout.is_open)
+            return Choice(improve(problem, first, deadline))
+        fewest, deadline = Fewest(problem, self.cover), clock() + seconds
+        if hint and fewest.serves_all(layout := problem.evaluate(hint.layout.is_open)):
+            least = hint.fewest_bound
+        else:
+            layout, least = fewest.count_stations(deadline)
+        check_limit("stations", layout.is_open.sum())
+        start, _, cost, _ = self.choices
+        last_wanted = np.minimum(start[:-1] + self.settings.backup, start[1:] - 1)[start[1:] > start[:-1]]
+        polished = fewest.polish(layout, max(deadline, clock() + seconds / 5))
+        return Choice(polished, 0.0, False, least, float(cost[last_wanted].max(initial=0)))
+
+    def finish(self, limited: bool, seconds: float, first: Choice) -> Choice:
+        """The best layout, with its proof if time allows."""
+        problem, deadline = self.problem(limited), clock() + seconds
+        if self.settings.goal == "fewest":
+            search = Fewest(problem, self.cover).shorten_travel(first.layout, deadline)
+        else:
+            search = branch_and_bound(problem, first.layout, deadline)
+        finished = search.finished and first.fewest_bound in (0, search.best.is_open.sum())
+        return first._replace(layout=search.best, bound=search.bound, finished=finished)
+
+
+def choose(task: Task, cache: Cache, on_first: Callable[[Choice], None] = lambda first: None) -> Choice | None:
+    """Solve without site limits first: if none binds, that answer holds and is shared by every growth rate.
+
+    None stands for opening every candidate, which needs no search.
+    """
+    task.check()
+    if task.required.all() or task.count == len(task.required):
+        return None
+    budget = _Budget(task)
+    loose, tight = f"siting/{task.key(False)}", f"siting/{task.key(True)}"
+    choice = cache.remember(f"{loose}/first", lambda: task.start(False, budget.left() / 2))
+    if task.fits(first := choice):
+        on_first(first)
+        choice = cache.remember(f"{loose}/best", lambda: task.finish(False, budget.left(), first))
+        if task.fits(choice):
+            return choice
+
+    def within_limits() -> Choice:
+        first = task.start(True, budget.left() / 2, choice)
+        on_first(first)
+        return task.finish(True, budget.left(), first)
+
+    return cache.remember(f"{tight}/limited", within_limits)
+
+
+@dataclass
+class _Budget:
+    """The time limit runs from when the drive times are known. A late step still gets a fifth of it."""
+
+    task: Task
+    started: float | None = None
+
+    def left(self) -> float:
+        if self.started is None:
+            _ = self.task.choices
+            self.started = clock()
+        limit = self.task.settings.time_limit_s
+        return max(limit - (clock() - self.started), limit / 5)

@@ -1,0 +1,196 @@
+"""Branch and bound on a Lagrangian bound, for siting with a count or with opening costs.
+
+The volume algorithm (Barahona & Anbil 2000) raises the bound at each branch.
+A site whose opening or closing alone lifts the bound past the best layout is settled without branching.
+"""
+
+import heapq
+import itertools
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from core.arrays import Bools, Floats, Ints
+from core.jit import clock, compiled
+from core.siting.problem import Layout, Problem, Search
+from core.siting.relaxation import CLOSED, FREE, OPEN, relax
+from core.siting.swaps import improve
+
+_KEPT_OFFERS = 40_000_000  # numbers; past this, waiting branches share the root's offers
+
+
+class _Branch(NamedTuple):
+    """The layouts with these sites open, free or closed, and from `least` to `most` open in all."""
+
+    state: Ints
+    least: int
+    most: int
+
+    def halves(self, often_chosen: Floats) -> list["_Branch"]:
+        """Split on the number of stations if that is in doubt, else on the most doubtful site."""
+        count, free = float(often_chosen.sum()), np.flatnonzero(self.state == FREE)
+        if self.least < count < self.most and 0.05 < count % 1 < 0.95:
+            halves = [self._replace(most=int(count)), self._replace(least=int(count) + 1)]
+        else:
+            is_site = np.arange(len(self.state)) == free[np.abs(often_chosen[free] - 0.5).argmin()]
+            halves = [self._replace(state=np.where(is_site, np.int8(side), self.state)) for side in (OPEN, CLOSED)]
+        return [half for half in halves if (half.state == OPEN).sum() <= half.most and (half.state != CLOSED).sum() >= half.least]
+
+
+@dataclass
+class _Bound:
+    value: float
+    offer: Floats
+    worth: Floats  # each site's opening cost less its earnings
+    chosen: Bools
+    often_chosen: Floats
+
+
+class _Tree:
+    def __init__(self, problem: Problem, best: Layout, deadline: float) -> None:
+        self.problem, self.best, self.deadline = problem, best, deadline
+        self.limits = np.empty(0) if problem.limits is None else problem.limits
+        self.tried = {best.is_open.tobytes()}
+        self.lowest_dropped = np.inf
+        costs = (problem.choices.cost[:1000], problem.weights, problem.opening_cost)
+        self.whole_numbers = (
+            problem.limits is None
+            and all((values % 1 == 0).all() for values in (*costs, problem.choices.fallback))
+            and bool((problem.choices.cost % 1 == 0).all())
+        )
+
+    @property
+    def cutoff(self) -> float:
+        """A branch whose bound reaches this holds nothing worth finding."""
+        return self.best.total - (0.999 if self.whole_numbers else self.problem.tolerance(self.best))
+
+    def drop(self, bounds: Floats | float) -> None:
+        self.lowest_dropped = min(self.lowest_dropped, np.min(bounds, initial=np.inf))
+
+    def consider(self, is_open: Bools, polish: bool) -> None:
+        if is_open.tobytes() not in self.tried and is_open.any():
+            self.tried.add(is_open.tobytes())
+            layout = self.problem.evaluate(is_open)
+            if polish or layout.total < self.best.total:
+                layout = improve(self.problem, layout, self.deadline)
+            if layout.total < self.best.total:
+                self.best = layout
+
+    def ascend(self, branch: _Branch, offer: Floats, steps: int, patience: int, stride: float) -> _Bound:
+        """Raise the bound until it stalls. The direction is a running mean of the subgradients."""
+        problem = self.problem
+        data = (*problem.choices[:3], problem.weights, problem.opening_cost, self.limits, *branch)
+        value, worth, chosen, direction, floor = relax(*data, offer, 0.0)
+        bound = _Bound(value, offer, worth, chosen, chosen.astype(float))
+        misses, mark, mix = 0, value, 0.1
+        for step in range(1, steps):
+            if bound.value >= self.cutoff or clock() > self.deadline:
+                break
+            gap = self.best.total - bound.value
+            offer = _step(bound.offer, direction, problem.weights, problem.choices.fallback, stride * gap)
+            value, worth, chosen, gradient, floor = relax(*data, offer, floor)
+            agrees = _blend(direction, gradient, problem.weights, bound.often_chosen, chosen, mix)
+            if value > bound.value:
+                bound = _Bound(value, offer, worth, chosen, bound.often_chosen)
+                stride, misses = min(2.0, stride * 1.1) if agrees else stride, 0
+            elif (misses := misses + 1) == 8:
+                stride, misses = stride * 0.66, 0
+            if step % patience == 0:
+                if bound.value - mark < 0.05 * gap:
+                    break
+                mark, mix = bound.value, max(mix * 0.7, 0.02)
+        return bound
+
+    def settle(self, branch: _Branch, bound: _Bound) -> _Branch:
+        """Fix the free sites that cannot be the other way in any better layout."""
+        free, count = branch.state == FREE, bound.chosen.sum()
+        inside, outside = free & bound.chosen, free & ~bound.chosen
+        # Unless the count forbids it, a site can also come or go with none to take its place.
+        worst_in = bound.worth[inside].max(initial=-np.inf if count == branch.most else 0)
+        best_out = bound.worth[outside].min(initial=np.inf if count == branch.least else 0)
+        if_flipped = bound.value + np.where(inside, best_out - bound.worth, bound.worth - worst_in)
+        fixed = free & (if_flipped >= self.cutoff)
+        self.drop(if_flipped[fixed])
+        return branch._replace(state=np.where(fixed, np.where(inside, OPEN, CLOSED), branch.state).astype(np.int8))
+
+    def root(self) -> tuple[_Branch, _Bound]:
+        """Alternate between the bound, new layouts and a smaller problem while that pays."""
+        count, sites = self.problem.count, self.problem.sites
+        branch = _Branch(self.problem.required.astype(np.int8), count or 1, count or sites)
+        offer, before = self.best.paid, -np.inf
+        for round_ in itertools.count():
+            bound = self.ascend(branch, offer, 60 << min(round_, 4), 30 << min(round_, 2), 0.1)
+            likeliest = np.argsort(-bound.often_chosen - branch.state, kind="stable")[: bound.chosen.sum()]
+            for is_open in (bound.chosen, np.bincount(likeliest, minlength=sites) > 0):
+                if bound.value < self.cutoff:
+                    self.consider(is_open, polish=True)
+            if bound.value >= self.cutoff or clock() > self.deadline:
+                break
+            branch = self.settle(branch, bound)
+            self.shrink(branch.state)
+            if bound.value - before < 0.1 * (self.best.total - bound.value):
+                break
+            offer, before = bound.offer, bound.value
+        return branch, bound
+
+    def shrink(self, state: Ints) -> None:
+        """From here on, look only at layouts that agree with the state."""
+        problem, is_open = self.problem, state == OPEN
+        choices = problem.choices.among(state != CLOSED, is_open & (problem.limits is None))
+        self.problem = replace(problem, choices=choices, required=is_open)
+
+    def search(self) -> Search:
+        """Always take up the branch with the lowest bound."""
+        branch, root = self.root()
+        order = itertools.count()
+        waiting = [(root.value, next(order), branch, root.offer)]
+        while waiting and waiting[0][0] < self.cutoff and clock() < self.deadline:
+            inherited, visit, branch, offer = heapq.heappop(waiting)
+            bound = self.ascend(branch, offer, 400, 20, 0.2)
+            value = max(bound.value, inherited)
+            if value < self.cutoff:
+                self.consider(bound.chosen, polish=self.problem.limits is None and visit % 8 == 0)
+            if value >= self.cutoff:
+                self.drop(value)
+                continue
+            branch = self.settle(branch, bound)
+            offer = bound.offer if len(waiting) * len(offer) < _KEPT_OFFERS else root.offer
+            if (branch.state == FREE).any():  # else the one layout left is `chosen`, which has been considered
+                for half in branch.halves(bound.often_chosen):
+                    heapq.heappush(waiting, (value, next(order), half, offer))
+        lowest_waiting = waiting[0][0] if waiting else np.inf
+        lowest = min(self.best.total, self.lowest_dropped, lowest_waiting)
+        if self.whole_numbers:
+            lowest = np.ceil(lowest - 1e-4)
+        return Search(self.best, float(lowest), bool(lowest_waiting >= self.cutoff))
+
+
+def branch_and_bound(problem: Problem, start: Layout, deadline: float) -> Search:
+    """Improve on a layout until it is proven best or the time is up."""
+    return _Tree(problem, start, deadline).search()
+
+
+@compiled
+def _step(offer: Floats, direction: Floats, weights: Floats, fallback: Floats, rise: float) -> Floats:
+    """Move the offers as far as would raise the bound by `rise`, were it linear."""
+    slope = 1e-300
+    for origin in range(len(offer)):
+        if direction[origin] < 0 or offer[origin] < fallback[origin]:
+            slope += weights[origin] * direction[origin] ** 2
+    moved = np.empty(len(offer))
+    for origin in range(len(offer)):
+        moved[origin] = min(max(offer[origin] + rise * direction[origin] / slope, 0.0), fallback[origin])
+    return moved
+
+
+@compiled
+def _blend(direction: Floats, gradient: Floats, weights: Floats, often: Floats, chosen: Bools, mix: float) -> bool:
+    """Mix the newest gradient and choice into the running means; say whether it points the same way."""
+    agreement = 0.0
+    for origin in range(len(direction)):
+        agreement += weights[origin] * direction[origin] * gradient[origin]
+        direction[origin] += mix * (gradient[origin] - direction[origin])
+    for site in range(len(often)):
+        often[site] += mix * (chosen[site] - often[site])
+    return agreement >= 0

@@ -1,0 +1,136 @@
+"""The Lagrangian bound on a siting problem.
+
+Give each origin an offer instead of insisting that it is served. A site is then worth what it would earn from
+the origins whose offer is above its cost (the best of them, if it has a limit), the best sites open, and
+
+    sum_i weight_i offer_i  +  sum over open sites of (opening cost - earnings)
+
+is a lower bound for any offers up to the fallback.
+"""
+
+import numpy as np
+
+from core.arrays import Bools, Floats, Ints
+from core.jit import compiled
+from core.siting.problem import Problem
+
+OPEN, FREE, CLOSED = 1, 0, -1
+
+
+def earnings(problem: Problem, offer: Floats) -> Floats:
+    """What each site would earn at these offers."""
+    zeros, limits = np.zeros(problem.sites), np.empty(0) if problem.limits is None else problem.limits
+    return -relax(*problem.choices[:3], problem.weights, zeros, limits, zeros.astype(np.int8), 0, 0, offer, 0.0)[1]
+
+
+@compiled
+def relax(
+    start: Ints, site: Ints, cost: Floats, weights: Floats, opening_cost: Floats, limits: Floats,
+    state: Ints, least: int, most: int, offer: Floats, floor: float,
+) -> tuple[float, Floats, Bools, Floats, float]:  # fmt: skip
+    """The bound at these offers, each site's worth, the sites chosen, the subgradient and the next floor.
+
+    A site with a limit turns away the origins that would earn it less than its price. Any prices give a true
+    bound; keeping them above `floor` spares looking at far sites when every station is full.
+    """
+    sites = len(state)
+    worth, load, takers = opening_cost.copy(), np.zeros(sites), np.zeros(sites + 1, np.int64)
+    end, value = np.empty(len(offer), np.int64), 0.0
+    for origin in range(len(offer)):
+        choice, stop, bid, weight = start[origin], start[origin + 1], offer[origin] - floor, weights[origin]
+        while choice < stop and cost[choice] < bid:
+            worth[site[choice]] -= weight * (bid - cost[choice])
+            if len(limits):
+                load[site[choice]] += weight
+                takers[site[choice] + 1] += 1
+            choice += 1
+        end[origin] = choice
+        value += weight * offer[origin]
+
+    price, marginal_share = np.zeros(sites), np.ones(sites)
+    if len(limits):
+        _price_limits(start, end, site, cost, weights, limits, offer, floor, load, takers, worth, price, marginal_share)
+
+    chosen = state == OPEN
+    count = chosen.sum()
+    for each in _cheapest(worth, state, most - count):
+        if count >= least and worth[each] >= 0:
+            break
+        chosen[each] = True
+        count += 1
+    lowest_price = np.inf
+    for each in range(sites):
+        if chosen[each]:
+            value += worth[each]
+            lowest_price = min(lowest_price, price[each])
+
+    gradient, span = np.ones(len(offer)), 0.0
+    for origin in range(len(offer)):
+        bid, taken = offer[origin] - floor, 0.0
+        for choice in range(start[origin], end[origin]):
+            if chosen[site[choice]]:
+                margin = bid - cost[choice] - price[site[choice]]
+                taken += 1.0 if margin > 0 else marginal_share[site[choice]] if margin == 0 else 0.0
+                span = max(span, cost[choice])
+        gradient[origin] -= taken
+    if len(limits) and lowest_price < np.inf:
+        floor = max(0.0, floor + lowest_price - 0.5 * span) if lowest_price else 0.0
+    return value, worth, chosen, gradient, floor
+
+
+@compiled
+def _cheapest(worth: Floats, state: Ints, wanted: int) -> Ints:
+    """Up to `wanted` free sites in order of worth, by insertion: few get past the test."""
+    best, size = np.empty(max(wanted, 0), np.int64), 0
+    for each in range(len(state) if wanted > 0 else 0):
+        if state[each] == FREE and (size < wanted or worth[each] < worth[best[-1]]):
+            size = min(size + 1, wanted)
+            place = size - 1
+            while place and worth[best[place - 1]] > worth[each]:
+                best[place] = best[place - 1]
+                place -= 1
+            best[place] = each
+    return best[:size]
+
+
+@compiled
+def _price_limits(
+    start: Ints, end: Ints, site: Ints, cost: Floats, weights: Floats, limits: Floats, offer: Floats, floor: float,
+    load: Floats, takers: Ints, worth: Floats, price: Floats, marginal_share: Floats,
+) -> None:  # fmt: skip
+    """Give each oversubscribed site the price that just fills it (a continuous knapsack), and mend its worth."""
+    for each in range(len(limits)):
+        takers[each + 1] = takers[each] + (takers[each + 1] if load[each] > limits[each] else 0)
+        worth[each] -= floor * limits[each]
+    if not takers[-1]:
+        return
+    gains, sizes, filled = np.empty(takers[-1]), np.empty(takers[-1]), takers[:-1].copy()
+    for origin in range(len(offer)):
+        bid = offer[origin] - floor
+        for choice in range(start[origin], end[origin]):
+            each = site[choice]
+            if load[each] > limits[each]:
+                gains[filled[each]], sizes[filled[each]] = bid - cost[choice], weights[origin]
+                filled[each] += 1
+    for each in range(len(limits)):
+        low, high, room = takers[each], takers[each + 1], limits[each]
+        for taker in range(low, high):
+            worth[each] += gains[taker] * sizes[taker]
+        while low < high:  # quickselect by weight
+            pivot, above, level, above_gain = gains[(low + high) // 2], 0.0, 0.0, 0.0
+            for taker in range(low, high):
+                above += sizes[taker] * (gains[taker] > pivot)
+                level += sizes[taker] * (gains[taker] == pivot)
+                above_gain += sizes[taker] * gains[taker] * (gains[taker] > pivot)
+            if above <= room:
+                taken = min(level, room - above)
+                worth[each] -= above_gain + taken * pivot
+                price[each], marginal_share[each] = pivot, taken / level if level else 0.0
+                if above + level >= room:
+                    break
+            kept = low
+            for taker in range(low, high):
+                gain, size = gains[taker], sizes[taker]
+                gains[kept], sizes[kept] = gain, size
+                kept += gain > pivot if above > room else gain < pivot
+            high, room = kept, room if above > room else room - above - level

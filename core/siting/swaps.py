@@ -1,0 +1,121 @@
+"""Good layouts fast: greedy opening, then the best swap until none helps (Whitaker's fast interchange)."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from core.arrays import Bools, Floats, Ints
+from core.jit import clock, compiled
+from core.siting.problem import Layout, Problem
+
+SwapFilter = Callable[[Bools], Bools]  # open sites -> which swaps are allowed, as open sites x all sites
+_FAILED_SWAPS = 12  # in a row, before a search under limits gives up
+
+
+def move_costs(problem: Problem, is_open: Bools, price: Floats) -> Floats:
+    """What closing an open site (row) and opening another (column) adds to the total.
+
+    The last row closes none and the last column opens none. Exact without limits; with them, a lower bound
+    for any prices that agree with the layout's own on its open sites.
+    """
+    opened = np.flatnonzero(is_open)
+    row = np.where(is_open, np.cumsum(is_open) - 1, -1)
+    fixed = problem.opening_cost if problem.limits is None else problem.opening_cost - price * problem.limits
+    change = _move_costs(*problem.choices, problem.weights, price, row, len(opened))
+    change += np.append(np.where(is_open, np.inf, fixed), 0)
+    change -= np.append(np.where(problem.required[opened], -np.inf, fixed[opened]), 0)[:, None]
+    return change
+
+
+def greedy(problem: Problem) -> Bools:
+    """The required sites, then whichever saves most, up to the count or until none pays for itself."""
+    is_open, paid = problem.required.copy(), problem.choices.fallback.copy()
+    saving = np.zeros(problem.sites)
+    _lower(*problem.choices[:3], problem.weights, is_open, paid, saving, True)
+    while not is_open.all() and is_open.sum() != problem.count:
+        net = np.where(is_open, -np.inf, saving - problem.opening_cost)
+        if problem.count is None and net.max() <= 0 and is_open.any():
+            break
+        is_open[net.argmax()] = True
+        _lower(*problem.choices[:3], problem.weights, is_open, paid, saving, False)
+    return is_open
+
+
+def improve(problem: Problem, best: Layout, deadline: float, allowed: SwapFilter | None = None) -> Layout:
+    """Make the best move while there is one. Under limits, moves are tried in order of promise."""
+    learnt = np.zeros(problem.sites)  # the price that a closed site had when it was last tried
+    failed: list[tuple[int, int]] = []
+    while len(failed) < _FAILED_SWAPS and clock() < deadline:
+        change = move_costs(problem, best.is_open, np.where(best.is_open, best.price, learnt))
+        if problem.count is not None:
+            change[-1] = change[:, -1] = np.inf
+        elif best.is_open.sum() == 1:
+            change[0, -1] = np.inf
+        if allowed:
+            change[:-1, :-1][~allowed(best.is_open)] = np.inf
+        for move in failed:
+            change[move] = np.inf
+        row, column = divmod(int(change.argmin()), change.shape[1])
+        noise = 1e-11 * abs(best.total)
+        if change[row, column] >= -noise:
+            break
+        is_open = best.is_open.copy()
+        is_open[np.flatnonzero(is_open)[row : row + 1]] = False
+        is_open[column : column + 1] = True
+        tried = problem.evaluate(is_open)
+        learnt[is_open] = tried.price[is_open]
+        if tried.total < best.total - noise:
+            best, failed = tried, []
+        else:
+            failed.append((row, column))
+    return best
+
+
+@compiled
+def _lower(
+    start: Ints, site: Ints, cost: Floats, weights: Floats, is_open: Bools, paid: Floats, saving: Floats, first: bool
+) -> None:
+    """Bring what origins pay, and what each site would save them, up to date with the open sites."""
+    for origin in range(len(paid)):
+        before, now = paid[origin], paid[origin]
+        for choice in range(start[origin], start[origin + 1]):
+            if is_open[site[choice]]:
+                now = min(now, cost[choice])
+                break
+        if first or now < before:
+            for choice in range(start[origin], start[origin + 1]):
+                if cost[choice] >= before:
+                    break
+                counted = 0.0 if first else before - cost[choice]
+                saving[site[choice]] += weights[origin] * (max(now - cost[choice], 0.0) - counted)
+        paid[origin] = now
+
+
+@compiled
+def _move_costs(
+    start: Ints, site: Ints, cost: Floats, fallback: Floats, weights: Floats, price: Floats, row: Ints, rows: int
+) -> Floats:
+    sites = len(row)
+    change, loss = np.zeros((rows + 1, sites + 1)), np.zeros(rows + 1)
+    for origin in range(len(fallback)):
+        best, second, serving, end = fallback[origin], fallback[origin], rows, start[origin]
+        while end < start[origin + 1] and cost[end] < second:
+            if row[site[end]] >= 0:
+                paid = cost[end] + price[site[end]]
+                if paid < best:
+                    best, second, serving = paid, best, row[site[end]]
+                elif paid < second:
+                    second = paid
+            end += 1
+        weight = weights[origin]
+        loss[serving] += weight * (second - best)
+        for choice in range(start[origin], end):
+            paid = cost[choice] + price[site[choice]]
+            if paid < best:
+                change[rows, site[choice]] -= weight * (best - paid)
+            if paid < second and serving < rows:
+                change[serving, site[choice]] -= weight * (second - max(paid, best))
+    for closed in range(rows):
+        for column in range(sites + 1):
+            change[closed, column] += loss[closed] + change[rows, column]
+    return change

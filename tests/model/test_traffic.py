@@ -1,0 +1,113 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from core.hours import CURVES
+from core.traffic import growth_band, poisson_growth
+from tests.support.data import public
+from tests.support.town import Town, box, lonlat
+
+
+def one_road(folder, highway="secondary", **tags):
+    town = Town(folder)
+    town.road([(0, 0), (1000, 0)], highway, oneway="no", **tags)
+    town.road([(1000, 0), (1000, 10)], "living_street")
+    town.place(1000, 10, amenity="parking")
+    return town
+
+
+@pytest.mark.parametrize(
+    ("highway", "per_day"),
+    [("motorway", 47_900), ("trunk", 35_600), ("primary", 23_700), ("secondary", 8_700), ("tertiary", 4_200),
+     ("unclassified", 1_000), ("road", 1_000), ("residential", 500), ("living_street", 250)],
+)  # fmt: skip
+def test_two_way_daily_traffic_by_class(tmp_path, highway, per_day):
+    traffic = one_road(tmp_path, highway).plan().study.traffic
+    assert traffic.today_per_h[:2].sum() / 0.088 == pytest.approx(per_day, rel=0.025)
+
+
+def test_demand_by_hand(tmp_path):
+    town, spacing = one_road(tmp_path), 4.976 + 4.5 + 1.5 * 40 / 3.6
+    town.place(990, -20, amenity="parking")
+    half = {"area.polygon": box(500, -50, 1100, 0.012)}
+    energy = 0.25 * 1000 / spacing * 40 * 1.03**4 * 0.92 * 0.3 * 0.21 * 0.4 / 25
+    assert town.plan(half).study.demand.arrivals.sum() == pytest.approx(2 * 0.5 * energy, rel=1e-4)
+    saturated = town.plan({**half, "demand.method": "saturation"}).study.demand
+    assert saturated.arrivals.sum() == pytest.approx((1000 + spacing) / spacing * 1.03**4 * 0.3, rel=1e-4)
+    assert saturated.section_limit[0] == pytest.approx(1000 / spacing * 40)
+
+
+def test_a_sections_limit_is_its_spare_capacity_and_at_least_five_per_cent(tmp_path):
+    for growth, share in ((0, 0.75), (100, 0.05)):
+        study = one_road(tmp_path).plan({"traffic.growth_pct": growth}).study
+        assert study.demand.section_limit[0] == pytest.approx(share * study.traffic.capacity_per_h[0])
+
+
+def test_posted_limits_cap_speeds_only_when_asked(tmp_path):
+    town = one_road(tmp_path, maxspeed="15 mph")
+    minutes = [town.plan({"traffic.posted_limits": obey}).study.traffic.minutes[0] for obey in (False, True)]
+    assert minutes == pytest.approx([60 / 40, 60 / (15 * 1.609344)], rel=1e-4)
+
+
+@pytest.mark.parametrize("method", ["energy", "saturation"])
+def test_more_growth_never_lowers_demand(town, method):
+    settings = {"siting.goal": "all", "demand.method": method}
+    totals = np.array(
+        [
+            [town.plan(settings | {"traffic.growth_pct": rate, "traffic.years": years}).study.demand.arrivals.sum() for rate in (0, 0.1, 9)]
+            for years in (0, 1, 20)
+        ]
+    )
+    assert (np.diff(totals, axis=0) >= 0).all()
+    assert (np.diff(totals, axis=1) >= 0).all()
+
+
+def test_the_growth_band_is_the_spread_of_the_draws():
+    draws = poisson_growth(np.full(40_000, 120.0), 7, 20, np.random.default_rng(0))
+    mean, sigma = growth_band(120, 7, 20)
+    assert mean[-1] == pytest.approx(120 * 1.07**20)
+    assert (draws.mean(), draws.std()) == pytest.approx((mean[-1], sigma[-1]), rel=0.01)
+
+
+def test_the_hourly_curve_changes_the_day_and_not_the_peak(town):
+    usual, flat = town.plan(), town.plan({"traffic.hourly": "custom", "traffic.hourly_shares": [5] * 24})
+    assert flat.normal.load == pytest.approx(usual.normal.load)
+    assert flat.study.rule.per_day(flat.normal.load) == pytest.approx(24 * usual.normal.load)
+
+
+def test_the_built_in_curves_are_the_published_ones():
+    profiles = pd.read_csv(public("traffic/*profiles.csv"))
+    hours = pd.to_datetime(pd.read_csv(public("charging/*sessions.csv"))["Arrival"]).dt.hour
+    published = [profiles["helsinki_share"], profiles["i94_westbound_share"], np.bincount(hours)]
+    assert list(CURVES.values()) == [tuple(values) for values in published]
+
+
+def count(x_m, y_m, vehicles, **more):
+    lon, lat = lonlat(x_m, y_m)
+    return {"lon": lon, "lat": lat, "vehicles_per_day": vehicles, **more}
+
+
+def test_counts_replace_their_road_and_rescale_its_class_by_the_median(tmp_path):
+    town = Town(tmp_path)
+    ways = [town.road([(0, y), (1000, y)], "secondary") for y in (0, 200, 400, 600)]
+    side = town.road([(0, y) for y in (0, 200, 400, 600)])
+    town.place(0, 0, amenity="parking")
+    counts = [count(500, 5, 4000), count(500, 200, 20_000), count(500, 395, 10_000), count(5000, 0, 1, name="Far")]
+    before, after = town.plan(), town.plan({"traffic.counts": counts})
+
+    def per_day(plan, way):
+        network = plan.study.network
+        return 2 * plan.study.rule.per_day(plan.study.traffic.today_per_h[network.line_way_id[network.line] == way]).mean()
+
+    assert [per_day(after, way) for way in ways] == pytest.approx([4000, 20_000, 10_000, 10_000])
+    assert per_day(after, side) == per_day(before, side)
+    assert any("left out: Far" in warning for warning in after.warnings)
+
+
+def test_a_count_on_a_divided_road_is_shared_by_both_carriageways(tmp_path):
+    town = Town(tmp_path)
+    town.road([(0, 0), (1000, 0)], "primary", oneway="yes")
+    town.road([(1000, 0), (1000, 20), (0, 20), (0, 0)], "primary", oneway="yes")
+    town.place(0, 0, amenity="parking")
+    study = town.plan({"traffic.counts": [count(500, 2, 30_000)]}).study
+    assert study.rule.per_day(study.traffic.today_per_h) == pytest.approx([15_000, 15_000])
