@@ -59,7 +59,8 @@ def prepare(scenario: Scenario, workspace: Workspace) -> Study:
     """Roads, sites, traffic and demand."""
     scenario, notes = with_files_read(scenario, workspace)
     ground = load_ground(scenario.area, workspace)
-    mapped = [site for site in ground.places if site.kind != "substation"]
+    read_back = {site.id.removeprefix("custom/") for site in scenario.sites.custom}  # from an export of ours
+    mapped = [site for site in ground.places if site.kind != "substation" and site.id not in read_back]
     sites = ticked_sites(mapped + own_sites(scenario.sites.custom, ground.network, ground.area), scenario.sites)
     notes += check_sites(sites, scenario.sites)
     substations = substations_of(ground.places, scenario.grid, ground.network)

@@ -47,7 +47,9 @@ DesignCase = Literal["n0", "n1", "n2"]
 class Settings(BaseModel):
     """Immutable, with no unknown keys and no NaN."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True, validate_default=True)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True, validate_default=True
+    )
 
 
 class AreaSettings(Settings):

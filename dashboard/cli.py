@@ -99,9 +99,12 @@ def scenario_from(options: argparse.Namespace) -> Scenario:
     if options.osm is not None:
         changes["area.osm_file"] = options.osm or "."
     if options.area:
-        from core.inputs.files import Options, read_area
+        from core.inputs.files import Options, read
 
-        changes["area.polygon"] = read_area(options.area, Options(crs=changes.get("sites.crs")))
+        reading = read("area", options.area, Options(str(changes.get("sites.crs") or "") or None))
+        changes["area.polygon"] = reading.items[0]
+        for note in reading.notes():
+            _tell(f"note: {options.area.name}: {note}")
     if options.scenario:
         base = load_scenario(options.scenario)
     elif options.example or not any(key.split(".")[0] == "area" for key in changes):
@@ -128,12 +131,11 @@ def _plan(options: argparse.Namespace) -> None:
 
 
 def _sites(options: argparse.Namespace) -> None:
-    from core.inputs.files import Options, read_sites, sites_table
-
     from core.exports.csvtext import csv_text
+    from core.inputs.files import Options, read, sites_table
 
     columns = _pairs(options.column, "--column")
-    reading = read_sites(options.file, Options(options.crs, columns, options.swap, options.encoding, options.sheet))
+    reading = read("sites", options.file, Options(options.crs, columns, options.swap, options.encoding, options.sheet))
     sys.stdout.write(csv_text(sites_table(reading.items)))
     for note in reading.notes():
         _tell(f"note: {note}")

@@ -15,9 +15,9 @@ from core.limits import check_limit
 from core.siting.cover import Cover
 from core.siting.fewest import Fewest
 from core.siting.lagrange import branch_and_bound
+from core.siting.merged import head_start
 from core.siting.nearest import nearest_sites
 from core.siting.problem import Choices, Layout, Problem
-from core.siting.swaps import greedy, improve
 from core.storage import Cache, digest
 from core.study import Study, nodes_of
 
@@ -30,6 +30,7 @@ class Choice(NamedTuple):
     finished: bool = False
     fewest_bound: int = 0
     reach_for_all_min: float = 0.0  # the reach at which every origin would have its backups among the candidates
+    offer: Floats | None = None  # where the search for a bound starts
 
 
 def money_per_minute(study: Study) -> float:
@@ -84,7 +85,8 @@ class Task:
 
     def problem(self, limited: bool = True) -> Problem:
         limits = self.limits if limited else None
-        return Problem(self.choices, self.weights, self.opening_cost, self.required, self.count, limits)
+        part = self.study.network.part[nodes_of(self.study.candidates)]
+        return Problem(self.choices, self.weights, self.opening_cost, self.required, self.count, limits, part=part)
 
     def key(self, limited: bool) -> str:
         study, settings = self.study, self.settings
@@ -102,9 +104,8 @@ class Task:
         """A good layout, quickly. `hint` is the one found without limits."""
         problem = self.problem(limited)
         if self.settings.goal != "fewest":
-            deadline = clock() + seconds
-            first = problem.evaluate(greedy(problem) if hint is None else hint.layout.is_open)
-            return Choice(improve(problem, first, deadline))
+            layout, offer = head_start(problem, clock() + seconds, hint.layout.is_open if hint else None)
+            return Choice(layout, offer=offer)
         fewest, deadline = Fewest(problem, self.cover), clock() + seconds
         if hint and fewest.serves_all(layout := problem.evaluate(hint.layout.is_open)):
             least = hint.fewest_bound
@@ -122,7 +123,7 @@ class Task:
         if self.settings.goal == "fewest":
             search = Fewest(problem, self.cover).shorten_travel(first.layout, deadline)
         else:
-            search = branch_and_bound(problem, first.layout, deadline)
+            search = branch_and_bound(problem, first.layout, deadline, first.offer)
         finished = search.finished and first.fewest_bound in (0, search.best.is_open.sum())
         return first._replace(layout=search.best, bound=search.bound, finished=finished)
 

@@ -14,7 +14,7 @@ import numpy as np
 from core.arrays import Bools, Floats, Ints
 from core.jit import clock, compiled
 from core.siting.problem import Layout, Problem, Search
-from core.siting.relaxation import CLOSED, FREE, OPEN, relax
+from core.siting.relaxation import CLOSED, FREE, OPEN, appraise, choose, subgradient
 from core.siting.swaps import improve
 
 _KEPT_OFFERS = 40_000_000  # numbers; past this, waiting branches share the root's offers
@@ -35,7 +35,7 @@ class _Branch(NamedTuple):
         else:
             is_site = np.arange(len(self.state)) == free[np.abs(often_chosen[free] - 0.5).argmin()]
             halves = [self._replace(state=np.where(is_site, np.int8(side), self.state)) for side in (OPEN, CLOSED)]
-        return [half for half in halves if (half.state == OPEN).sum() <= half.most and (half.state != CLOSED).sum() >= half.least]
+        return halves
 
 
 @dataclass
@@ -51,6 +51,7 @@ class _Tree:
     def __init__(self, problem: Problem, best: Layout, deadline: float) -> None:
         self.problem, self.best, self.deadline = problem, best, deadline
         self.limits = np.empty(0) if problem.limits is None else problem.limits
+        self.part, self.least_in_part = problem.least_in_parts(best)
         self.tried = {best.is_open.tobytes()}
         self.lowest_dropped = np.inf
         costs = (problem.choices.cost[:1000], problem.weights, problem.opening_cost)
@@ -73,15 +74,30 @@ class _Tree:
             self.tried.add(is_open.tobytes())
             layout = self.problem.evaluate(is_open)
             if polish or layout.total < self.best.total:
-                layout = improve(self.problem, layout, self.deadline)
+                layout = improve(self.problem, layout, self.deadline, patience=2)
             if layout.total < self.best.total:
                 self.best = layout
+
+    def relax(self, branch: _Branch, offer: Floats, floor: float) -> tuple[float, Floats, Bools, Floats, float]:
+        """The bound at these offers, each site's worth, the sites chosen, the subgradient and the next floor."""
+        problem, lists = self.problem, self.problem.choices[:3]
+        offered, worth, *takings = appraise(*lists, problem.weights, problem.opening_cost, self.limits, offer, floor)
+        value, chosen = choose(worth, *branch, self.part, self.least_in_part)
+        return offered + value, worth, chosen, *subgradient(*lists, offer, floor, chosen, *takings)
+
+    def in_parts(self, sites: Bools) -> Ints:
+        return np.bincount(self.part[sites], minlength=len(self.least_in_part))
+
+    def holds_a_layout(self, branch: _Branch) -> bool:
+        fewest = np.maximum(self.in_parts(branch.state == OPEN), self.least_in_part)
+        most = self.in_parts(branch.state != CLOSED)
+        return bool((fewest <= most).all() and fewest.sum() <= branch.most and most.sum() >= branch.least)
 
     def ascend(self, branch: _Branch, offer: Floats, steps: int, patience: int, stride: float) -> _Bound:
         """Raise the bound until it stalls. The direction is a running mean of the subgradients."""
         problem = self.problem
-        data = (*problem.choices[:3], problem.weights, problem.opening_cost, self.limits, *branch)
-        value, worth, chosen, direction, floor = relax(*data, offer, 0.0)
+        floor = float(self.best.price[self.best.is_open].min())
+        value, worth, chosen, direction, floor = self.relax(branch, offer, floor)
         bound = _Bound(value, offer, worth, chosen, chosen.astype(float))
         misses, mark, mix = 0, value, 0.1
         for step in range(1, steps):
@@ -89,7 +105,7 @@ class _Tree:
                 break
             gap = self.best.total - bound.value
             offer = _step(bound.offer, direction, problem.weights, problem.choices.fallback, stride * gap)
-            value, worth, chosen, gradient, floor = relax(*data, offer, floor)
+            value, worth, chosen, gradient, floor = self.relax(branch, offer, floor)
             agrees = _blend(direction, gradient, problem.weights, bound.often_chosen, chosen, mix)
             if value > bound.value:
                 bound = _Bound(value, offer, worth, chosen, bound.often_chosen)
@@ -107,18 +123,22 @@ class _Tree:
         free, count = branch.state == FREE, bound.chosen.sum()
         inside, outside = free & bound.chosen, free & ~bound.chosen
         # Unless the count forbids it, a site can also come or go with none to take its place.
-        worst_in = bound.worth[inside].max(initial=-np.inf if count == branch.most else 0)
+        spare = inside & (self.in_parts(bound.chosen) > self.least_in_part)[self.part]
+        worst_in = np.full(
+            len(self.least_in_part), bound.worth[spare].max(initial=-np.inf if count == branch.most else 0)
+        )
+        np.maximum.at(worst_in, self.part[inside], bound.worth[inside])
         best_out = bound.worth[outside].min(initial=np.inf if count == branch.least else 0)
-        if_flipped = bound.value + np.where(inside, best_out - bound.worth, bound.worth - worst_in)
+        if_flipped = bound.value + np.where(inside, best_out - bound.worth, bound.worth - worst_in[self.part])
         fixed = free & (if_flipped >= self.cutoff)
         self.drop(if_flipped[fixed])
         return branch._replace(state=np.where(fixed, np.where(inside, OPEN, CLOSED), branch.state).astype(np.int8))
 
-    def root(self) -> tuple[_Branch, _Bound]:
+    def root(self, offer: Floats) -> tuple[_Branch, _Bound]:
         """Alternate between the bound, new layouts and a smaller problem while that pays."""
         count, sites = self.problem.count, self.problem.sites
         branch = _Branch(self.problem.required.astype(np.int8), count or 1, count or sites)
-        offer, before = self.best.paid, -np.inf
+        before = -np.inf
         for round_ in itertools.count():
             bound = self.ascend(branch, offer, 60 << min(round_, 4), 30 << min(round_, 2), 0.1)
             likeliest = np.argsort(-bound.often_chosen - branch.state, kind="stable")[: bound.chosen.sum()]
@@ -140,12 +160,12 @@ class _Tree:
         choices = problem.choices.among(state != CLOSED, is_open & (problem.limits is None))
         self.problem = replace(problem, choices=choices, required=is_open)
 
-    def search(self) -> Search:
+    def search(self, offer: Floats, branches: float) -> Search:
         """Always take up the branch with the lowest bound."""
-        branch, root = self.root()
+        branch, root = self.root(offer)
         order = itertools.count()
         waiting = [(root.value, next(order), branch, root.offer)]
-        while waiting and waiting[0][0] < self.cutoff and clock() < self.deadline:
+        while waiting and waiting[0][0] < self.cutoff and clock() < self.deadline and (branches := branches - 1) >= 0:
             inherited, visit, branch, offer = heapq.heappop(waiting)
             bound = self.ascend(branch, offer, 400, 20, 0.2)
             value = max(bound.value, inherited)
@@ -157,18 +177,20 @@ class _Tree:
             branch = self.settle(branch, bound)
             offer = bound.offer if len(waiting) * len(offer) < _KEPT_OFFERS else root.offer
             if (branch.state == FREE).any():  # else the one layout left is `chosen`, which has been considered
-                for half in branch.halves(bound.often_chosen):
+                for half in filter(self.holds_a_layout, branch.halves(bound.often_chosen)):
                     heapq.heappush(waiting, (value, next(order), half, offer))
         lowest_waiting = waiting[0][0] if waiting else np.inf
         lowest = min(self.best.total, self.lowest_dropped, lowest_waiting)
         if self.whole_numbers:
             lowest = np.ceil(lowest - 1e-4)
-        return Search(self.best, float(lowest), bool(lowest_waiting >= self.cutoff))
+        return Search(self.best, float(lowest), bool(lowest_waiting >= self.cutoff), root.offer)
 
 
-def branch_and_bound(problem: Problem, start: Layout, deadline: float) -> Search:
-    """Improve on a layout until it is proven best or the time is up."""
-    return _Tree(problem, start, deadline).search()
+def branch_and_bound(
+    problem: Problem, start: Layout, deadline: float, offer: Floats | None = None, branches: float = np.inf
+) -> Search:
+    """Improve on a layout until it is proven best or the time or the branches run out."""
+    return _Tree(problem, start, deadline).search(start.paid if offer is None else offer, branches)
 
 
 @compiled

@@ -14,7 +14,7 @@ from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
-from core.arrays import Bools, Floats, Ints
+from core.arrays import Bools, Floats, Ints, sums
 from core.assignment.transport import UNSERVED_MIN, ship
 from core.jit import compiled
 
@@ -66,6 +66,7 @@ class Layout:
     paid: Floats  # by each origin: cost + price
     price: Floats  # of each site's limit
     nearest_load: Floats  # what each site would get with no limits
+    trips: tuple[Ints, Ints, Floats] | None  # origin, place among the open sites and flow, if a limit binds
 
     @property
     def objective(self) -> float:
@@ -81,6 +82,7 @@ class Problem:
     count: int | None = None
     limits: Floats | None = None
     unserved_cost: float = UNSERVED_MIN
+    part: Ints | None = None  # of each site, where no origin can use sites of two parts
 
     @property
     def sites(self) -> int:
@@ -90,13 +92,35 @@ class Problem:
         """Assign the origins to these sites as well as can be."""
         paid, load = _nearest_open(*self.choices, self.weights, is_open)
         origin, flow, cost, price = np.arange(len(paid)), self.weights, paid, np.zeros(self.sites)
+        trips = None
         if self.limits is not None and (load > self.limits).any():
             table = _cost_table(*self.choices, np.where(is_open, np.cumsum(is_open) - 1, -1), int(is_open.sum()))
             origin, column, flow, prices = ship(table, self.weights, self.limits[is_open], is_open[is_open])
             cost, paid, price[is_open] = table[origin, column], (table + prices).min(axis=1), prices[:-1]
+            trips = origin, column, flow
         unserved = float(flow[cost >= self.unserved_cost].sum())
         total = float((flow * cost).sum() + self.opening_cost[is_open].sum())
-        return Layout(is_open, total, unserved * self.unserved_cost, unserved, paid, price, load)
+        return Layout(is_open, total, unserved * self.unserved_cost, unserved, paid, price, load, trips)
+
+    def least_in_parts(self, best: Layout) -> tuple[Ints, Ints]:
+        """Each site's part, and how many stations each part needs in any layout that serves as many as `best`.
+
+        Without this a bound could give an island two and a half stations.
+        """
+        start, site, _, fallback = self.choices
+        if self.part is None or self.limits is None or not self.part.any() or fallback.min() < self.unserved_cost:
+            return np.zeros(self.sites, dtype=np.int64), np.zeros(1, dtype=np.int64)
+        has_choice, parts = start[1:] > start[:-1], int(self.part.max()) + 1
+        demand = sums(self.part[site[start[:-1][has_choice]]], self.weights[has_choice], parts)
+        largest_first = [np.append(0, np.sort(self.limits[self.part == part])[::-1]) for part in range(parts)]
+        serves = [np.minimum(np.cumsum(limits), most) for limits, most in zip(largest_first, demand, strict=True)]
+        least, served = np.zeros(parts, dtype=np.int64), (self.weights.sum() - best.unserved) * (1 - 1e-9)
+        for part, here in enumerate(serves):
+            gains = np.concatenate([np.diff(other) for other in serves if other is not here])
+            elsewhere = np.cumsum(np.append(0, np.sort(gains)[::-1]))
+            left = np.clip((self.count or self.sites) - np.arange(len(here)), 0, len(gains))
+            least[part] = (here + elsewhere[left] >= served).argmax()
+        return self.part.astype(np.int64), least
 
     def tolerance(self, best: Layout) -> float:
         """How far below the best layout a bound may stay. Half the gap that counts as optimal, or none."""
@@ -110,6 +134,7 @@ class Search(NamedTuple):
     best: Layout
     bound: float
     finished: bool
+    offer: Floats = np.empty(0)  # those of the first Lagrangian bound
 
 
 @dataclass(frozen=True)

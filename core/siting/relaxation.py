@@ -20,20 +20,20 @@ OPEN, FREE, CLOSED = 1, 0, -1
 def earnings(problem: Problem, offer: Floats) -> Floats:
     """What each site would earn at these offers."""
     zeros, limits = np.zeros(problem.sites), np.empty(0) if problem.limits is None else problem.limits
-    return -relax(*problem.choices[:3], problem.weights, zeros, limits, zeros.astype(np.int8), 0, 0, offer, 0.0)[1]
+    return -appraise(*problem.choices[:3], problem.weights, zeros, limits, offer, 0.0)[1]
 
 
 @compiled
-def relax(
+def appraise(
     start: Ints, site: Ints, cost: Floats, weights: Floats, opening_cost: Floats, limits: Floats,
-    state: Ints, least: int, most: int, offer: Floats, floor: float,
-) -> tuple[float, Floats, Bools, Floats, float]:  # fmt: skip
-    """The bound at these offers, each site's worth, the sites chosen, the subgradient and the next floor.
+    offer: Floats, floor: float,
+) -> tuple[float, Floats, Ints, Floats, Floats]:  # fmt: skip
+    """The offers' sum; each site's worth; where each origin's list stops paying; prices and marginal shares.
 
     A site with a limit turns away the origins that would earn it less than its price. Any prices give a true
     bound; keeping them above `floor` spares looking at far sites when every station is full.
     """
-    sites = len(state)
+    sites = len(opening_cost)
     worth, load, takers = opening_cost.copy(), np.zeros(sites), np.zeros(sites + 1, np.int64)
     end, value = np.empty(len(offer), np.int64), 0.0
     for origin in range(len(offer)):
@@ -50,40 +50,54 @@ def relax(
     price, marginal_share = np.zeros(sites), np.ones(sites)
     if len(limits):
         _price_limits(start, end, site, cost, weights, limits, offer, floor, load, takers, worth, price, marginal_share)
-
-    chosen = state == OPEN
-    count = chosen.sum()
-    for each in _cheapest(worth, state, most - count):
-        if count >= least and worth[each] >= 0:
-            break
-        chosen[each] = True
-        count += 1
-    lowest_price = np.inf
-    for each in range(sites):
-        if chosen[each]:
-            value += worth[each]
-            lowest_price = min(lowest_price, price[each])
-
-    gradient, span = np.ones(len(offer)), 0.0
-    for origin in range(len(offer)):
-        bid, taken = offer[origin] - floor, 0.0
-        for choice in range(start[origin], end[origin]):
-            if chosen[site[choice]]:
-                margin = bid - cost[choice] - price[site[choice]]
-                taken += 1.0 if margin > 0 else marginal_share[site[choice]] if margin == 0 else 0.0
-                span = max(span, cost[choice])
-        gradient[origin] -= taken
-    if len(limits) and lowest_price < np.inf:
-        floor = max(0.0, floor + lowest_price - 0.5 * span) if lowest_price else 0.0
-    return value, worth, chosen, gradient, floor
+    return value, worth, end, price, marginal_share
 
 
 @compiled
-def _cheapest(worth: Floats, state: Ints, wanted: int) -> Ints:
-    """Up to `wanted` free sites in order of worth, by insertion: few get past the test."""
+def choose(worth: Floats, state: Ints, least: int, most: int, part: Ints, least_in_part: Ints) -> tuple[float, Bools]:
+    """The sites of least worth that the counts allow, and their worth."""
+    chosen, open_in = np.zeros(len(state), np.bool_), np.zeros(len(least_in_part), np.int64)
+    value, count = 0.0, 0
+    for each in range(len(state)):
+        if state[each] == OPEN:
+            chosen[each], value, count = True, value + worth[each], count + 1
+            open_in[part[each]] += 1
+    usable = np.empty(len(state), np.bool_)
+    for turn in range(len(least_in_part) + 1):  # what each part needs, then the best of the rest
+        last = turn == len(least_in_part)
+        for each in range(len(state)):
+            usable[each] = state[each] == FREE and not chosen[each] and (last or part[each] == turn)
+        for each in _cheapest(worth, usable, most - count if last else least_in_part[turn] - open_in[turn]):
+            if last and count >= least and worth[each] >= 0:
+                break
+            chosen[each], value, count = True, value + worth[each], count + 1
+    return value, chosen
+
+
+@compiled
+def subgradient(
+    start: Ints, site: Ints, cost: Floats, offer: Floats, floor: float, chosen: Bools,
+    end: Ints, price: Floats, marginal_share: Floats,
+) -> tuple[Floats, float]:  # fmt: skip
+    """The share of each origin that the chosen sites leave out (negative if they overlap), and the next floor."""
+    gradient, span, lowest_price = np.ones(len(offer)), 0.0, np.inf
+    for origin in range(len(offer)):
+        bid = offer[origin] - floor
+        for choice in range(start[origin], end[origin]):
+            if chosen[site[choice]]:
+                margin = bid - cost[choice] - price[site[choice]]
+                if margin >= 0:
+                    gradient[origin] -= 1.0 if margin > 0 else marginal_share[site[choice]]
+                    span, lowest_price = max(span, cost[choice]), min(lowest_price, price[site[choice]])
+    return gradient, max(0.0, floor + lowest_price - 0.1 * span) if span else 0.0
+
+
+@compiled
+def _cheapest(worth: Floats, usable: Bools, wanted: int) -> Ints:
+    """Up to `wanted` usable sites in order of worth, by insertion: few get past the test."""
     best, size = np.empty(max(wanted, 0), np.int64), 0
-    for each in range(len(state) if wanted > 0 else 0):
-        if state[each] == FREE and (size < wanted or worth[each] < worth[best[-1]]):
+    for each in range(len(usable) if wanted > 0 else 0):
+        if usable[each] and (size < wanted or worth[each] < worth[best[-1]]):
             size = min(size + 1, wanted)
             place = size - 1
             while place and worth[best[place - 1]] > worth[each]:

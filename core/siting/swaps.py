@@ -4,12 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from core.arrays import Bools, Floats, Ints
+from core.arrays import Bools, Floats, Ints, sums
 from core.jit import clock, compiled
 from core.siting.problem import Layout, Problem
 
 SwapFilter = Callable[[Bools], Bools]  # open sites -> which swaps are allowed, as open sites x all sites
-_FAILED_SWAPS = 12  # in a row, before a search under limits gives up
 
 
 def move_costs(problem: Problem, is_open: Bools, price: Floats) -> Floats:
@@ -41,11 +40,19 @@ def greedy(problem: Problem) -> Bools:
     return is_open
 
 
-def improve(problem: Problem, best: Layout, deadline: float, allowed: SwapFilter | None = None) -> Layout:
-    """Make the best move while there is one. Under limits, moves are tried in order of promise."""
+def improve(
+    problem: Problem, best: Layout, deadline: float, allowed: SwapFilter | None = None, patience: int = 10
+) -> Layout:
+    """Make the best move while there is one. Under limits, moves are tried until `patience` fail in a row."""
     learnt = np.zeros(problem.sites)  # the price that a closed site had when it was last tried
     failed: list[tuple[int, int]] = []
-    while len(failed) < _FAILED_SWAPS and clock() < deadline:
+    while len(failed) < patience and clock() < deadline:
+        noise = 1e-11 * abs(best.total)
+        if best.trips and not failed and not allowed:
+            moved = _recentred(problem, best.is_open, *best.trips)
+            if (moved != best.is_open).any() and (tried := problem.evaluate(moved)).total < best.total - noise:
+                best = tried
+                continue
         change = move_costs(problem, best.is_open, np.where(best.is_open, best.price, learnt))
         if problem.count is not None:
             change[-1] = change[:, -1] = np.inf
@@ -56,7 +63,6 @@ def improve(problem: Problem, best: Layout, deadline: float, allowed: SwapFilter
         for move in failed:
             change[move] = np.inf
         row, column = divmod(int(change.argmin()), change.shape[1])
-        noise = 1e-11 * abs(best.total)
         if change[row, column] >= -noise:
             break
         is_open = best.is_open.copy()
@@ -69,6 +75,33 @@ def improve(problem: Problem, best: Layout, deadline: float, allowed: SwapFilter
         else:
             failed.append((row, column))
     return best
+
+
+def _recentred(problem: Problem, is_open: Bools, origin: Ints, column: Ints, flow: Floats) -> Bools:
+    """Move every station to the free site that would serve its own drivers best."""
+    opened, moved = np.flatnonzero(is_open), is_open.copy()
+    load = sums(column, flow, len(opened) + 1)
+    saving = trip_savings(*problem.choices, origin, column, flow, len(opened), problem.sites) - problem.opening_cost
+    for place, old in enumerate(opened):
+        usable = ~moved & (problem.limits >= load[place] * (1 - 1e-9)) & ~problem.required[old]
+        new = np.where(usable, saving[place], -np.inf).argmax()
+        if usable[new] and saving[place, new] > saving[place, old]:
+            moved[[old, new]] = False, True
+    return moved
+
+
+@compiled
+def trip_savings(
+    start: Ints, site: Ints, cost: Floats, fallback: Floats, origins: Ints, column: Ints, flow: Floats,
+    columns: int, sites: int,
+) -> Floats:  # fmt: skip
+    """What each column's drivers would save at each site, against their fallback."""
+    saving = np.zeros((columns, sites))
+    for trip, origin in enumerate(origins):
+        if column[trip] < columns:
+            for choice in range(start[origin], start[origin + 1]):
+                saving[column[trip], site[choice]] += flow[trip] * (fallback[origin] - cost[choice])
+    return saving
 
 
 @compiled

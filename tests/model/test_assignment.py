@@ -30,7 +30,10 @@ def random_problem(seed, station_room=100.0, road_room=100.0, farthest=1e9, node
     """A ring with one-way chords, parallel sections, loops, zero lengths and shared station nodes."""
     random = np.random.default_rng(seed)
     ring, chords = np.arange(nodes), random.integers(nodes, size=(2, nodes))
-    tail, head = np.concatenate([ring, np.roll(ring, 1), chords[0]]), np.concatenate([np.roll(ring, 1), ring, chords[1]])
+    tail, head = (
+        np.concatenate([ring, np.roll(ring, 1), chords[0]]),
+        np.concatenate([np.roll(ring, 1), ring, chords[1]]),
+    )
     length = random.uniform(1, 9, len(tail)) * (random.random(len(tail)) > 0.05)
     arrivals = random.uniform(0, 4, nodes) * (random.random(nodes) > 0.1)
     roads = Roads(Graph.of(tail, head, nodes), length * random.uniform(0.5, 2, len(tail)), length, farthest)
@@ -52,7 +55,9 @@ def assert_balanced(problem, arrivals, result):
     graph, nodes = problem.roads.graph, problem.roads.graph.nodes
     flow_in, flow_out = (np.bincount(end, result.section_flow, nodes) for end in (graph.head, graph.tail))
     arising = np.bincount(problem.origin_node, arrivals - result.unserved_at, nodes)
-    assert flow_in + arising == pytest.approx(flow_out + np.bincount(problem.station_node, result.load, nodes), abs=1e-7)
+    assert flow_in + arising == pytest.approx(
+        flow_out + np.bincount(problem.station_node, result.load, nodes), abs=1e-7
+    )
     assert (result.load <= problem.station_limit + 1e-7).all()
     assert (result.section_flow <= problem.section_limit + 1e-6).all()
     assert result.section_flow @ problem.roads.minutes == pytest.approx(result.vehicle_minutes)
@@ -65,7 +70,10 @@ def test_both_methods_match_the_link_lp(regime):
         problem, arrivals = random_problem(seed, **REGIMES[regime])
         is_open = np.arange(5) != seed % 7
         expected = by_links(problem, arrivals, is_open)
-        for result in (Assigner(problem).assign(arrivals, is_open)[0], by_column_generation(problem, arrivals, is_open)):
+        for result in (
+            Assigner(problem).assign(arrivals, is_open)[0],
+            by_column_generation(problem, arrivals, is_open),
+        ):
             assert (result.vehicle_minutes, result.unserved) == pytest.approx(expected, abs=1e-5), seed
             assert_balanced(problem, arrivals, result)
         differs_from_nearest += expected != pytest.approx(by_links(*random_problem(seed), is_open), abs=1e-5)
@@ -113,7 +121,13 @@ def test_a_full_road_forces_a_detour():
 CITY_REGIMES = {
     "nothing binds": {},
     "stations bind": {"sites.max_ports": 4, "demand.ev_share_pct": 90},
-    "roads bind": {"demand.method": "saturation", "sites.max_ports": 2000, "demand.ev_share_pct": 100, "traffic.years": 20, "traffic.growth_pct": 12},
+    "roads bind": {
+        "demand.method": "saturation",
+        "sites.max_ports": 2000,
+        "demand.ev_share_pct": 100,
+        "traffic.years": 20,
+        "traffic.growth_pct": 12,
+    },
     "range binds": {"demand.range_km": 0.9},
     "too much demand": {"demand.method": "saturation"},
 }

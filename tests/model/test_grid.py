@@ -60,7 +60,8 @@ def test_substation_peaks_flags_and_outage(tmp_path):
     load = next(each for each in substation_loads(plan) if each.site.id == names[0])
     fed = [plan.ids[index] for index in load.stations]
     peaks = [
-        tables.hourly(plan, plan.state(out)).query(f"station_id in {fed}").groupby("hour")["energy_kwh"].sum().max() / 0.95
+        tables.hourly(plan, plan.state(out)).query(f"station_id in {fed}").groupby("hour")["energy_kwh"].sum().max()
+        / 0.95
         for out in [[], *([name] for name in plan.ids)]
     ]
     assert (load.peak_n0_kva, load.peak_n1_kva) == pytest.approx((peaks[0], max(peaks)))
@@ -74,7 +75,10 @@ def test_substation_peaks_flags_and_outage(tmp_path):
 
 
 def test_own_substations_join_and_far_ones_are_listed(town):
-    near, far = ({"id": f"custom/{x}", "name": f"At {x}", **dict(zip(("lon", "lat"), lonlat(x, 0), strict=True))} for x in (0, 9000))
+    near, far = (
+        {"id": f"custom/{x}", "name": f"At {x}", **dict(zip(("lon", "lat"), lonlat(x, 0), strict=True))}
+        for x in (0, 9000)
+    )
     plan = town.plan({"grid.custom": [near, far]})
     assert set(tables.stations(plan)["substation_id"]) == {"custom/0"}
     assert any("left out: At 9000" in warning for warning in plan.warnings)
@@ -97,9 +101,18 @@ def test_costs_by_hand(tmp_path):
     table = tables.stations(plan).set_index("station_id")
     site = np.where(table.index == town.site_ids[0], 9, 500)
     trench = 3 * tables.feeders(plan).set_index("to_id")["trench_m"][table.index]
-    assert table["cost"].tolist() == pytest.approx((1000 * table["ports"] + site + 70 + 2 * table["transformer_kva"] + trench).tolist())
+    assert table["cost"].tolist() == pytest.approx(
+        (1000 * table["ports"] + site + 70 + 2 * table["transformer_kva"] + trench).tolist()
+    )
     by_case = tables.summary(plan, plan.state())["cost_by_design_case"]
-    n2 = town.plan({"siting.goal": "all", "costs": prices, "sites.edits": {town.site_ids[0]: {"cost": 9}}, "sizing.design_case": "n2"})
+    n2 = town.plan(
+        {
+            "siting.goal": "all",
+            "costs": prices,
+            "sites.edits": {town.site_ids[0]: {"cost": 9}},
+            "sizing.design_case": "n2",
+        }
+    )
     assert by_case["n0"] < by_case["n1"] < by_case["n2"] == pytest.approx(n2.costs().total.sum())
 
 

@@ -110,7 +110,9 @@ def brute_force(study):
     settings, minutes, limit = scenario.siting, drive_table(study, sites), study.limits(sites)[1]
     need = np.minimum((minutes <= settings.reach_min).sum(axis=1), 1 + settings.backup)
     must = {index for index, site in enumerate(sites) if site.required or site.existing_ports}
-    sizes = {"count": [min(settings.count, len(sites))], "all": [len(sites)]}.get(settings.goal, range(1, len(sites) + 1))
+    sizes = {"count": [min(settings.count, len(sites))], "all": [len(sites)]}.get(
+        settings.goal, range(1, len(sites) + 1)
+    )
     scores = []
     for chosen in subsets(len(sites), sizes):
         covered = ((minutes[:, chosen] <= settings.reach_min).sum(axis=1) >= need).all()
@@ -186,7 +188,10 @@ def test_the_independent_check_catches_a_solver_that_drops_the_cover(town, monke
 def test_the_reach_that_a_warning_names_covers_everyone(town):
     warning = next(text for text in town.plan({"siting.reach_min": 1}).warnings if "A reach of" in text)
     reach = float(warning.split("A reach of ")[1].split()[0])
-    short = [any("cannot have" in text for text in town.plan({"siting.reach_min": each}).warnings) for each in (reach, reach - 0.1)]
+    short = [
+        any("cannot have" in text for text in town.plan({"siting.reach_min": each}).warnings)
+        for each in (reach, reach - 0.1)
+    ]
     assert short == [False, True]
 
 

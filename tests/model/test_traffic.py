@@ -54,7 +54,10 @@ def test_more_growth_never_lowers_demand(town, method):
     settings = {"siting.goal": "all", "demand.method": method}
     totals = np.array(
         [
-            [town.plan(settings | {"traffic.growth_pct": rate, "traffic.years": years}).study.demand.arrivals.sum() for rate in (0, 0.1, 9)]
+            [
+                town.plan(settings | {"traffic.growth_pct": rate, "traffic.years": years}).study.demand.arrivals.sum()
+                for rate in (0, 0.1, 9)
+            ]
             for years in (0, 1, 20)
         ]
     )
@@ -97,7 +100,9 @@ def test_counts_replace_their_road_and_rescale_its_class_by_the_median(tmp_path)
 
     def per_day(plan, way):
         network = plan.study.network
-        return 2 * plan.study.rule.per_day(plan.study.traffic.today_per_h[network.line_way_id[network.line] == way]).mean()
+        return (
+            2 * plan.study.rule.per_day(plan.study.traffic.today_per_h[network.line_way_id[network.line] == way]).mean()
+        )
 
     assert [per_day(after, way) for way in ways] == pytest.approx([4000, 20_000, 10_000, 10_000])
     assert per_day(after, side) == per_day(before, side)

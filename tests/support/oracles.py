@@ -84,7 +84,10 @@ def transport_lp(minutes, arrivals, limit):
     answer = linprog(
         np.where(usable, minutes - PENALTY, 1).ravel(),
         A_ub=sparse.vstack(
-            [sparse.kron(sparse.eye(origins), np.ones((1, stations))), sparse.kron(np.ones((1, origins)), sparse.eye(stations))]
+            [
+                sparse.kron(sparse.eye(origins), np.ones((1, stations))),
+                sparse.kron(np.ones((1, origins)), sparse.eye(stations)),
+            ]
         ),
         b_ub=np.append(arrivals, limit),
     )

@@ -45,7 +45,9 @@ class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         url = urlsplit(self.path)
         is_tile = url.path.endswith(".png")
-        self._answer(url.path, parse_qs(url.query), _plain_tile() if is_tile else json.dumps(self.server.found).encode())
+        self._answer(
+            url.path, parse_qs(url.query), _plain_tile() if is_tile else json.dumps(self.server.found).encode()
+        )
 
     def do_POST(self):
         form = parse_qs(self.rfile.read(int(self.headers["Content-Length"])).decode())

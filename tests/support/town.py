@@ -74,7 +74,9 @@ class Town:
             lines.append(f'<{element["type"]} id="{element["id"]}"{where}>')
             lines += [f'<nd ref="{ref}"/>' for ref in element.get("nodes", [])]
             lines += [f'<member type="{m["type"]}" ref="{m["ref"]}" role="outer"/>' for m in element.get("members", [])]
-            lines += [f"<tag k={quoteattr(key)} v={quoteattr(value)}/>" for key, value in element.get("tags", {}).items()]
+            lines += [
+                f"<tag k={quoteattr(key)} v={quoteattr(value)}/>" for key, value in element.get("tags", {}).items()
+            ]
             lines.append(f"</{element['type']}>")
         return "\n".join([*lines, "</osm>\n"]).encode()
 

@@ -1,0 +1,67 @@
+"""Bytes to text: by the byte-order mark, else UTF-8, else the code page in which the words look right."""
+
+import codecs
+import re
+
+import charset_normalizer
+
+from core.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+LATIN_PAGES = ("cp1252", "cp1250", "cp1254", "cp1257", "mac_roman", "cp850")
+OTHER_PAGES = ("cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950")
+# The accented letters of German, French, Iberian, Italian, Nordic, Polish, Czech and Slovak, Hungarian, Romanian,
+# South Slavic, Turkish and Baltic text.
+_ALPHABETS = (
+    "äöüßé", "àâæçéèêëîïôœùûü", "áéíóúñüàèòïçãõâêô", "àèéìòù", "åäöæøéü", "ąćęłńóśźż", "áäčďéěíľňóôřšťúůýž",
+    "áéíóöőúüű", "ăâîşţ", "čćđšž", "çğıiöşüâ", "ąčęėįšųūžāēģīķļņ",
+)  # fmt: skip
+_PUNCTUATION = "°º€£§²³½«»‘’“”„–—…·×µ®©\xa0"
+
+
+def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
+    """The text, and the code page if it was a guess."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    start = data[:2000]
+    if not marked and start.count(0) > len(start) / 5:
+        marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        return data.decode(marked or encoding or "utf-8").lstrip("\ufeff"), None
+    except (LookupError, ValueError) as error:
+        if not isinstance(error, UnicodeError):
+            raise InputError(f"There is no text encoding called {encoding!r}.") from None
+        if marked or encoding or data.startswith(codecs.BOM_UTF8):
+            raise InputError(f"It is not valid {marked or encoding or 'UTF-8'} text. Save it again as UTF-8.") from None
+    page = _code_page(data)
+    return data.decode(page, "replace"), page
+
+
+def guess_remark(page: str | None) -> tuple[str, ...]:
+    return (f"The text was read as {page}. If names look wrong, choose another encoding.",) if page else ()
+
+
+def _code_page(data: bytes) -> str:
+    # General detectors need more accented text than a list of car parks holds, so Latin pages are told by spelling.
+    words = [word for word in dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]+", data[:4_000_000])) if not word.isascii()]
+    sample = b" ".join(words[:3000] or [bytes(set(data) - set(range(128)))])
+    foreign = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample))) > sum(byte > 127 for byte in sample) / 3
+    if foreign and (match := charset_normalizer.from_bytes(sample, cp_isolation=list(OTHER_PAGES)).best()):
+        return match.encoding
+    return min(LATIN_PAGES, key=lambda page: _oddness(sample.decode(page, "replace")))
+
+
+def _oddness(text: str) -> int:
+    accents = [char.lower()[0] for char in text if not char.isascii() and char not in _PUNCTUATION]
+    strangers = min(sum(char not in alphabet for char in accents) for alphabet in _ALPHABETS)
+    inside_words = sum(
+        before.islower()
+        and not char.isascii()
+        and (char.isupper() or (not char.isalpha() and char != "’" and after.islower()))
+        for before, char, after in zip(text, text[1:], text[2:] + " ", strict=False)
+    )
+    return strangers + inside_words

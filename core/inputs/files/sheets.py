@@ -1,0 +1,113 @@
+"""Delimited text and Excel workbooks, with whatever stands above the headers."""
+
+import csv
+import io
+import itertools
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import openpyxl
+
+from core.errors import InputError
+from core.inputs.files.columns import header_score
+from core.inputs.files.table import MOST_COLUMNS, Options, Row, Table, pick_sheet
+from core.inputs.files.values import text_of
+from core.limits import check_limit, limit
+
+_TOP_ROWS = 60
+_LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
+csv.field_size_limit(max(csv.field_size_limit(), 5_000_000))  # an outline as WKT
+
+Grid = Callable[[], Iterable[Sequence[Any]]]
+
+
+def delimited(text: str) -> Table:
+    """The separator is the one that a `sep=` line names, or else the one that gives the best headers."""
+    declared = re.match(r'"?sep=(.)"?[,;\t]*(\r\n|\r|\n)', text, re.IGNORECASE)
+    text = text[declared.end() :] if declared else text
+
+    def grid(separator: str, end: int = len(text)) -> Iterator[list[str]]:
+        lines = (line[0] for line in _LINE.finditer(text, 0, end))
+        reader = csv.reader(itertools.chain(lines, ["\n", "\0"]), delimiter=separator, skipinitialspace=True)
+        for number, cells in enumerate(reader, 1):
+            if cells and cells[-1].endswith("\0"):  # the marker that follows the last line
+                if cells != ["\0"] and end == len(text):
+                    raise InputError(f"A quotation mark in row {number} is never closed.")
+                return
+            yield cells
+
+    def merit(separator: str) -> tuple[int, bool, int]:
+        top = _top(partial(grid, separator, min(len(text), 500_000)))
+        width, rows = Counter(len(row.cells) for row in top).most_common(1)[0] if top else (0, 0)
+        return max((header_score(row.cells[:MOST_COLUMNS]) for row in top), default=0), width > 1, rows
+
+    separator = declared[1] if declared else max("\t;,|", key=merit)
+    return replace(_below_headers(partial(grid, separator)), decimal_mark={",": ".", ";": ","}.get(separator))
+
+
+def workbook(data: bytes, options: Options) -> Table:
+    """The sheet asked for, or else the one with the best headers."""
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+
+    def grid(name: str) -> Iterable[Sequence[Any]]:
+        book[name].reset_dimensions()  # the stated size is often wrong
+        return book[name].iter_rows(values_only=True)
+
+    names = [sheet.title for sheet in book.worksheets]
+    scores = {
+        name: max((header_score(row.cells) for row in _top(partial(grid, name))), default=-1)
+        for name in pick_sheet(names, options.sheet)
+    }
+    best = max(scores, key=scores.__getitem__)
+    remarks = (f"Of its {len(names)} sheets, {best!r} was read.",) if sum(s > 0 for s in scores.values()) > 1 else ()
+    return replace(_below_headers(partial(grid, best)), sheets=tuple(names), remarks=remarks)
+
+
+def _filled(grid: Grid) -> Iterator[Row]:
+    most = limit("rows")
+    for number, cells in enumerate(grid(), 1):
+        if number > most + 100_000:  # a sheet may trail formatted but empty rows
+            check_limit("rows", number)
+        if any(cell is not None and str(cell).strip(" \t\xa0\x1a") for cell in cells):
+            if number > most:
+                check_limit("rows", number)
+            yield Row(number, list(cells[:MOST_COLUMNS]))
+
+
+def _top(grid: Grid) -> list[Row]:
+    return list(itertools.islice(_filled(grid), _TOP_ROWS))
+
+
+def _below_headers(grid: Grid) -> Table:
+    top = _top(grid)
+    if not top:
+        raise InputError("It is empty.")
+    width = Counter(len(row.cells) for row in top).most_common(1)[0][0]
+
+    def numbers(row: Row) -> int:
+        return sum(bool(re.fullmatch(r"[-+]?[0-9][-0-9.,:% ]*", text_of(cell))) for cell in row.cells)
+
+    above_data = list(
+        itertools.takewhile(lambda row: 2 * numbers(row) < len(row.cells) or header_score(row.cells) > 5, top)
+    )
+    head = max(
+        above_data, key=lambda row: (header_score(row.cells), sum(bool(text_of(c)) for c in row.cells)), default=None
+    )
+    if head is None or (numbers(head) and not header_score(head.cells)):
+        head = Row(0, [None] * max(len(row.cells) for row in top))
+    names, seen = [], Counter[str]()
+    for index in range(max(width, len(head.cells))):
+        name = text_of(head.cells[index] if index < len(head.cells) else None) or f"column {index + 1}"
+        seen[name] += 1
+        names.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+
+    def rows() -> Iterator[Row]:
+        for number, cells, _ in _filled(grid):
+            if number > head.number and cells != head.cells:
+                yield Row(number, cells + [None] * (len(names) - len(cells)))
+
+    return Table(names, rows)
