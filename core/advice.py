@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from core.arrays import Floats, Ints
 from core.assignment import Problem
 from core.grid import NONE
 from core.outages import UNSERVED, VEHICLE_MINUTES
@@ -140,13 +141,23 @@ class Critical(NamedTuple):
     words: str
 
 
-def critical_cases(plan: Plan, level: int, most: int) -> list[Critical]:
+def _added(plan: Plan, level: int) -> Floats:
+    """What each case adds to the unserved, and to the vehicle-minutes."""
+    totals = plan.outages.n1()[:, UNSERVED:] if level == 1 else plan.outages.n2_totals()
+    return (totals - plan.outages.normal[UNSERVED:]).T[:2]
+
+
+def critical_order(plan: Plan, level: int) -> Ints:
     """The outages of one or two stations that strand the most drivers, then that add the most driving."""
+    unserved, minutes = _added(plan, level)
+    return np.lexsort((-minutes, -np.round(unserved, 6)))
+
+
+def critical_cases(plan: Plan, level: int, most: int) -> list[Critical]:
     cases, labels, count = plan.outages, plan.labels, len(plan.stations)
-    totals = cases.n1()[:, UNSERVED:] if level == 1 else cases.n2_totals()
-    unserved, minutes, _ = (totals - cases.normal[UNSERVED:]).T
+    unserved, minutes = _added(plan, level)
     ranked = []
-    for case in np.lexsort((-minutes, -np.round(unserved, 6)))[:most].tolist():
+    for case in critical_order(plan, level)[:most].tolist():
         out = (case,) if level == 1 else tuple(cases.pairs[case].tolist())
         loads = (cases.n1()[case] if level == 1 else cases.n2(np.array([case]))[0])[:count]
         gain = np.nan_to_num(loads - cases.normal[:count], nan=-1)

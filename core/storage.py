@@ -67,6 +67,16 @@ class DiskStore:
         with self.opened() as disk:
             disk.set(key, value, expire=expire_s)
 
+    def delete(self, key: str) -> None:
+        with self.opened() as disk:
+            disk.delete(key)
+
+    def update(self, key: str, change: Callable[[bytes | None], bytes], expire_s: float) -> bytes:
+        """Read, change and write with no other process in between."""
+        with self.opened() as disk, disk.transact():
+            disk.set(key, value := change(disk.get(key)), expire=expire_s)
+            return value
+
 
 class FolderStore:
     """Plain files that are never evicted, for what users stored."""

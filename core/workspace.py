@@ -11,7 +11,7 @@ import platformdirs
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from core.errors import InputError
+from core.errors import InputError, StorageError
 from core.inputs import overpass
 from core.inputs.area import with_margin
 from core.inputs.extract import extract_id, read_extract
@@ -83,13 +83,13 @@ class Workspace:
     def source(self, area: AreaSettings, shape: BaseGeometry | None) -> Source:
         """The named file; else an extract that covers the area, the scenario's own first; else Overpass."""
         if area.osm_file:
-            return self._file(Path(area.osm_file))
+            return self.file(Path(area.osm_file))
         offered = self.offered()
         own = area.extract or extract_id(EXAMPLE_EXTRACT)
-        sources = [self._file(offered[own]) if own in offered else self._uploaded(own)]
+        sources = [self.file(offered[own]) if own in offered else self._uploaded(own)]
         if shape is None:
             return sources[0]
-        for source in (*sources, *map(self._file, offered.values())):
+        for source in (*sources, *map(self.file, offered.values())):
             with suppress(MissingExtractError):
                 if self.covers(source, shape, _COVERED):
                     return source
@@ -108,7 +108,7 @@ class Workspace:
     def _cached(self, key: str, read: Callable[[], MapData], is_extract: bool = True) -> Source:
         return Source(key, lambda: self.cache.remember(f"map/{key}", read), is_extract)
 
-    def _file(self, path: Path) -> Source:
+    def file(self, path: Path) -> Source:
         return self._cached(extract_id(path), lambda: read_extract(path))
 
     def _uploaded(self, key: str) -> Source:
@@ -119,12 +119,24 @@ class Workspace:
                     "This plan was made on an OpenStreetMap extract that this server does not have. "
                     "Upload that extract, or draw an area."
                 )
-            with tempfile.TemporaryDirectory() as folder:
-                path = Path(folder) / "extract"
-                path.write_bytes(data)
-                return read_extract(path, "The uploaded extract")
+            return _read_bytes(data, "The uploaded extract")
 
         return self._cached(key, read)
+
+    def add_extract(self, key: str, data: bytes, name: str) -> tuple[float, ...]:
+        """Keep an upload for good under its content hash, if it has roads, and give their bounds."""
+        if bounds := self.bounds(self._cached(key, lambda: _read_bytes(data, name))):
+            self.stored.set(f"extracts/{key}", data)
+        return bounds
+
+
+def _read_bytes(data: bytes, name: str) -> MapData:
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            (path := Path(folder) / "extract").write_bytes(data)
+            return read_extract(path, name)
+    except OSError as error:
+        raise StorageError(f"The server cannot write a temporary file: {error.strerror}.") from error
 
 
 class MissingExtractError(InputError):

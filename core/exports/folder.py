@@ -38,10 +38,11 @@ class Exports:
     plan: Plan
     state: State
     style: Style = "comma"
+    phasing: Callable[[Plan], Phasing] = phase
 
     @cached_property
     def phases(self) -> Phasing:
-        return phase(self.plan)
+        return self.phasing(self.plan)
 
     def pieces(self, name: str) -> Iterable[bytes]:
         """The content of a file in `USUAL` or `EXTRA`. The heavier modules load only when asked for."""

@@ -12,15 +12,19 @@ from core.limits import check_limit
 _STRINGS = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
 
 
+def check_nesting(text: str) -> None:
+    marks = np.frombuffer(_STRINGS.sub("", text).encode("ascii", "ignore"), np.uint8) | 0x20  # [ becomes {
+    brackets = marks[(marks == ord("{")) | (marks == ord("}"))]
+    check_limit("nesting", np.cumsum(np.where(brackets == ord("{"), 1, -1), dtype=np.int32).max(initial=0))
+
+
 def parse_json(data: bytes | str, what: str) -> Any:
     """`what` names the input in messages."""
     try:
         text = data if isinstance(data, str) else data.decode(json.detect_encoding(data))
     except UnicodeDecodeError:
         raise InputError(f"{what} is not Unicode text. Save it as UTF-8.") from None
-    marks = np.frombuffer(_STRINGS.sub("", text).encode("ascii", "ignore"), np.uint8) | 0x20  # [ becomes {
-    brackets = marks[(marks == ord("{")) | (marks == ord("}"))]
-    check_limit("nesting", np.cumsum(np.where(brackets == ord("{"), 1, -1), dtype=np.int32).max(initial=0))
+    check_nesting(text)
 
     def no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         result = dict(pairs)

@@ -1,0 +1,124 @@
+// The address bar as a link to what is shown, and the tab's own memory across reloads.
+// dashboard/links.py describes the format, and reads it.
+import { act, actions, app, button, el, on, same, say, setLook } from "./bus.mjs";
+import { idle, isCurrent } from "./planning.mjs";
+import { history as steps, replace, show } from "./scenario.mjs";
+import { ask } from "./server.mjs";
+
+const MEMORY = "chargeplan-1";
+const isGroup = (value) => value?.constructor === Object && Object.keys(value).length > 0;
+
+function withoutDefaults(value, usual) {
+  const changed = Object.entries(value).filter(([name, each]) => !same(each, usual[name]));
+  return Object.fromEntries(changed.map(([name, each]) => [name, isGroup(usual[name]) ? withoutDefaults(each, usual[name]) : each]));
+}
+
+function withDefaults(value, usual) {
+  const filled = ([name, each]) => [name, isGroup(each) ? withDefaults(value[name] ?? {}, each) : (value[name] ?? each)];
+  return Object.fromEntries(Object.entries(usual).map(filled));
+}
+
+/** With the stations on screen, so that whoever opens it gets the same ones. */
+export const sharedScenario = () => (app.plan && isCurrent() ? { ...app.scenario, solution: app.plan.solution } : app.scenario);
+
+function look() {
+  const { lat, lng } = app.map.getCenter();
+  return { ...app.look, ...(app.plan && { centre: [+lat.toFixed(5), +lng.toFixed(5)], zoom: app.map.getZoom() }) };
+}
+
+async function fragment() {
+  const text = JSON.stringify({ scenario: { format: 1, ...withoutDefaults(sharedScenario(), app.config.defaults) }, look: look() });
+  const packed = await new Response(new Blob([text]).stream().pipeThrough(new CompressionStream("deflate"))).arrayBuffer();
+  const binary = Array.from(new Uint8Array(packed), (byte) => String.fromCharCode(byte)).join("");
+  return `v1.${btoa(binary).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "")}`;
+}
+
+let warned = false;
+
+/** Browsers allow about 5 MB, so the undo steps give way first. */
+function remember() {
+  const kept = { hash: location.hash, scenario: sharedScenario(), look: look() };
+  const light = JSON.stringify(kept).length < 50000;
+  for (const past of [steps.past.slice(light ? -30 : -1), []]) {
+    try {
+      return sessionStorage.setItem(MEMORY, JSON.stringify({ ...kept, past, future: light ? steps.future.slice(-30) : [] }));
+    } catch {
+      continue;
+    }
+  }
+  if (!warned) say("memory", "This browser cannot keep the plan across a reload. Save the scenario to a file.", { problem: true });
+  warned = true;
+}
+
+function keepUp() {
+  let timer;
+  on("scenario look busy moved", () => {
+    clearTimeout(timer);
+    timer = setTimeout(async () => {
+      const link = await fragment();
+      window.history.replaceState(null, "", link.length <= app.config.limits.link ? `#${link}` : location.pathname);
+      remember();
+    }, 300);
+  });
+  addEventListener("pagehide", remember);
+  addEventListener("hashchange", () => location.hash && open(replace));
+}
+
+function apply({ centre, zoom, ...rest }) {
+  app.keepView = Boolean(centre && zoom);
+  if (app.keepView) app.map.setView(centre, zoom, { animate: false });
+  setLook({ selected: undefined, pinned: undefined, hour: undefined, year: undefined, ...rest });
+}
+
+async function open(take) {
+  const hash = location.hash;
+  try {
+    const opened = await ask("link/open", { fragment: hash.slice(1) });
+    say("link");
+    apply(opened.look);
+    take(opened.scenario);
+    return true;
+  } catch (error) {
+    const retry = error.message.startsWith("The server") ? [button("Try again", () => (location.hash = hash))] : [];
+    say("link", error.message, { problem: true, buttons: retry });
+    return false;
+  }
+}
+
+function recalled() {
+  try {
+    return JSON.parse(sessionStorage.getItem(MEMORY));
+  } catch {
+    return null;
+  }
+}
+
+/** A link, unless it is the one that this tab wrote: then the tab's memory is as new, and has the undo steps. */
+export async function restore() {
+  const kept = recalled();
+  const filled = (scenario) => withDefaults(scenario, app.config.defaults);
+  if (kept) Object.assign(steps, { past: kept.past.map(filled), future: kept.future.map(filled) });
+  if (!location.hash || location.hash === kept?.hash || !(await open(show))) {
+    if (kept) apply(kept.look);
+    show(kept ? filled(kept.scenario) : app.config.opening);
+  }
+  keepUp();
+}
+
+actions.copyLink = async () => {
+  await idle();
+  let link = await fragment();
+  const notes = [];
+  if (link.length > app.config.limits.link) {
+    link = (await ask("link/store", { fragment: link })).fragment;
+    notes.push("The plan is too big for a URL, so it is stored on this server, and the link works only here.");
+  }
+  const extract = app.plan?.extract;
+  if (extract && !app.config.extracts.some((each) => each.id === extract)) notes.push("It needs the extract that you uploaded to this server.");
+  if (["127.0.0.1", "localhost", "[::1]"].includes(location.hostname)) notes.push("Its address is this computer's: a colleague needs Chargeplan running on theirs.");
+  const url = `${location.origin}${location.pathname}#${link}`;
+  const field = el("input", { id: "link", value: url, readOnly: true, ariaLabel: "The link", onfocus: () => field.select() });
+  const copied = await navigator.clipboard?.writeText(url).then(() => true, () => false);
+  say("link", [copied ? "Link copied." : "Copy this link.", ...notes].join(" "), { buttons: [field] });
+  if (!copied) field.focus();
+};

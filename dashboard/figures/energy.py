@@ -1,0 +1,75 @@
+"""Energy in each hour of the day (the paper's Fig. 12)."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from core.arrays import Floats
+from core.phasing import Phasing
+from core.results import Plan, State
+from dashboard.figures import GREY, INK, ORANGE, chart, station_colours, station_names
+
+HOURS = list(range(24))
+_LEGEND_UP_TO = 14
+
+
+def day_chart(traces: list[go.Scatter], y_title: str = "kWh in the hour") -> go.Figure:
+    axis = {"tickvals": HOURS[::3], "ticktext": [f"{hour:02}:00" for hour in HOURS[::3]], "range": [0, 23]}
+    return chart(traces, "", y_title, xaxis=axis, yaxis={"rangemode": "tozero", "hoverformat": ",.0f"})
+
+
+def curve(values: Floats, name: str, colour: str, dash: str = "solid", width: float = 2.5) -> go.Scatter:
+    line = {"color": colour, "dash": dash, "width": width}
+    return go.Scatter(x=HOURS, y=values.round(3).tolist(), name=name, mode="lines", line=line)
+
+
+def level(value: float, name: str) -> go.Scatter:
+    return curve(np.full(24, value), name, INK, "dot", 1.5)
+
+
+def shade(share: float) -> str:
+    """From light to dark blue."""
+    return "rgb({:.0f},{:.0f},{:.0f})".format(*np.array([166, 206, 227]) * (1 - share) + np.array([8, 48, 107]) * share)
+
+
+def against_normal(plan: Plan, state: State, stations: list[int]) -> go.Figure:
+    """These stations together, in N-0 and now, under their installed power."""
+    before, now = (plan.hourly_kwh(load)[stations].sum(axis=0) for load in (plan.normal.load, state.assignment.load))
+    installed = float(plan.sizes.installed_kw[stations] @ state.is_open[stations])
+    traces = [curve(before, "N-0", station_colours(plan)[stations[0]] if len(stations) == 1 else GREY, width=4)]
+    if not state.is_open.all():
+        traces.append(curve(now, f"Now ({state.level})", ORANGE, "dash"))
+    traces.append(level(installed, f"Installed and on: {installed:,.0f} kW"))
+    if len(over := np.flatnonzero(now > installed * (1 + 1e-9))):
+        marker = {"symbol": "x", "size": 9, "color": "#b00020"}
+        traces.append(go.Scatter(x=over, y=now[over], mode="markers", marker=marker, name="Above installed power"))
+    return day_chart(traces).update_layout(hovermode="x unified")
+
+
+def by_station(plan: Plan, state: State, selected: int | None) -> go.Figure:
+    """Each station now, and dotted in N-0 where that differs."""
+    before, now = plan.hourly_kwh(plan.normal.load), plan.hourly_kwh(state.assignment.load)
+    traces = []
+    for index, (label, name, colour) in enumerate(
+        zip(plan.labels, station_names(plan), station_colours(plan), strict=True)
+    ):
+        common = {"legendgroup": label, "meta": label, "opacity": 1 if selected in (None, index) else 0.45}
+        hover = {"hovertext": name, "hovertemplate": "%{hovertext}<br>%{y} kWh<extra></extra>"}
+        shown = curve(
+            now[index], label if state.is_open[index] else f"{label} (off)", colour, width=4 if index == selected else 2
+        )
+        traces.append(shown.update(**common, **hover))
+        if not np.allclose(before[index], now[index]):
+            traces.append(
+                curve(before[index], f"{label} in N-0", colour, "dot", 1.2).update(showlegend=False, **common)
+            )
+    return day_chart(traces).update_layout(showlegend=len(plan.ids) <= _LEGEND_UP_TO)
+
+
+def by_year(plan: Plan, phases: Phasing) -> go.Figure:
+    served = phases.arrivals * plan.normal.load.sum() / (phases.arrivals[-1] or 1)
+    years, installed = len(served) - 1, plan.sizes.installed_kw.sum()
+    traces = [
+        curve(energy, f"Year {year}", shade(year / (years or 1))).update(showlegend=year in (0, years // 2, years))
+        for year, energy in enumerate(plan.hourly_kwh(served))
+    ]
+    return day_chart([*traces, level(installed, f"Installed by year {years}: {installed:,.0f} kW")])

@@ -1,0 +1,103 @@
+"""Dash's background callbacks on our jobs.
+
+The stock managers leave a page waiting when a job is killed or a worker dies, hold the cache lock while they
+kill, and have no queue. This one keeps its records in diskcache, or in Redis with Celery to start the jobs,
+and always gives the page an answer.
+"""
+
+import logging
+import time
+from contextlib import suppress
+from typing import Any
+
+import psutil
+from dash.background_callback.managers import BaseBackgroundCallbackManager
+
+from core.errors import ChargeplanError, StorageError
+from core.storage import digest
+from dashboard.jobs import process
+from dashboard.jobs.book import Book
+from dashboard.settings import Backend
+
+log = logging.getLogger(__name__)
+# Dash polls for ever if a job has no handle, so one that cannot start gets its reason as the handle.
+_REFUSED = "refused-"
+
+
+class JobManager(BaseBackgroundCallbackManager):
+    """Every background callback is `tasks.perform`. A job's id is its cache key."""
+
+    def __init__(self, backend: Backend) -> None:
+        self.book, self.on_celery = Book(backend), bool(backend.settings.redis_url)
+        super().__init__(cache_by=None)
+
+    def make_job_fn(self, fn: Any, progress: Any, key: Any = None) -> None:
+        """Nothing but the request crosses to the job's process."""
+
+    def call_job_fn(self, key: str, job_fn: None, args: Any, context: Any) -> str:
+        request = args[0]
+        try:
+            self.book.submit(key, digest(request.get("channel", key) if isinstance(request, dict) else key))
+            self._start(key, request)
+        except ChargeplanError as error:
+            return _REFUSED + str(error).encode().hex()
+        except Exception:
+            log.exception("job %s could not start", key[:8])
+            self.terminate_job(key)
+            return _REFUSED + b"The server could not start the work.".hex()
+        return key
+
+    def _start(self, job: str, request: Any) -> None:
+        if self.on_celery:
+            from dashboard.jobs.worker import run_job
+
+            self.book.beat(job)
+            run_job.delay(job, request)
+        else:
+            process.start(job, request, queued=True)
+
+    def get_progress(self, key: str) -> list[dict[str, Any]] | None:
+        with suppress(StorageError):
+            self.book.watch(key)
+            status = self.book.read(key, "status") or {"stage": "Waiting", "done": 0}
+            if status["stage"] == "Waiting":
+                ahead = len(self.book.ahead_of(key))
+                busy = ahead >= self.book.settings.max_jobs
+                status["stage"] = f"Waiting in the queue, {ahead} ahead" if busy else "Starting"
+            # The clock shows the page that the server still answers.
+            return [{**status, "pid": None, "clock": int(time.time())}]
+        return None
+
+    def get_result(self, key: str, job: str | None) -> Any:
+        if job and job.startswith(_REFUSED):
+            return {"error": bytes.fromhex(job.removeprefix(_REFUSED)).decode(), "retry": True}
+        try:
+            running = self._is_running(key)  # asked first: a job writes its result before it ends
+            if result := self.book.read(key, "result"):
+                return result
+            if running:
+                return self.UNDEFINED
+            no_worker = self.on_celery and self.book.read(key, "wanted") and not self.book.read("workers", "alive")
+            self.book.cancel(key)
+        except StorageError as error:
+            return {"error": str(error), "retry": True}
+        cause = "No worker is running on the server" if no_worker else "The work was interrupted on the server"
+        return {"error": f"{cause}, so it did not finish.", "retry": True}
+
+    def _is_running(self, job: str) -> bool:
+        if not (self.book.read(job, "wanted") and self.book.is_alive(job)):
+            return False
+        status = self.book.read(job, "status")
+        return self.on_celery or not status or psutil.pid_exists(status["pid"])
+
+    def job_running(self, job: str) -> bool:
+        """`get_result` answers for dead jobs too, so Dash never has to end a poll in silence."""
+        return True
+
+    def terminate_job(self, job: str | None) -> None:
+        if job and not job.startswith(_REFUSED):
+            with suppress(StorageError):
+                self.book.cancel(job)
+
+    def get_updated_props(self, key: str) -> dict[str, Any]:
+        return {}

@@ -1,0 +1,106 @@
+"""A job's own process: it waits its turn, reports that it is alive, and stops when unwanted or overdue."""
+
+import logging
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+import time
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+from core.errors import ChargeplanError, StorageError
+from dashboard import tasks
+from dashboard.jobs.book import Book
+from dashboard.settings import backend, start_logging
+
+log = logging.getLogger(__name__)
+_CHECK_S = 0.2
+
+
+@cache
+def launcher() -> Any:
+    """Jobs fork from a quiet process with the solvers loaded. Forking a threaded web worker can hang them."""
+    if sys.platform == "win32":
+        return multiprocessing.get_context("spawn")
+    from multiprocessing import forkserver
+
+    context = multiprocessing.get_context("forkserver")
+    entry_points = [
+        name for name in ("dashboard.cli", "gunicorn.app.wsgiapp", "celery.__main__") if name in sys.modules
+    ]
+    context.set_forkserver_preload(["dashboard.jobs.preload", *entry_points])
+    forkserver.ensure_running()
+    return context
+
+
+def start(job: str, request: Any, queued: bool) -> Any:
+    """`queued` jobs wait until fewer than the most jobs are ahead of them."""
+    process = launcher().Process(target=_run, args=(job, request, queued), daemon=True)
+    process.start()
+    return process
+
+
+def _run(job: str, request: Any, queued: bool) -> None:
+    start_logging()
+    book, started = Book(backend()), time.monotonic()
+    deadline_s = book.settings.job_deadline_s
+    status: dict[str, Any] = {"id": request.get("id") if isinstance(request, dict) else None, "pid": os.getpid()}
+
+    def report(news: dict[str, Any]) -> None:
+        status.update(news)
+        with suppress(StorageError):
+            book.write(job, "status", status)
+
+    if hasattr(signal, "alarm"):
+        signal.alarm(round(deadline_s) + 30)  # in case a library holds the interpreter and starves the thread below
+    threading.Thread(target=_keep_watch, args=(book, job, started + deadline_s), daemon=True).start()
+    try:
+        report({"stage": "Waiting", "done": 0})
+        if queued:
+            _wait_for_turn(book, job)
+        report({"stage": "Starting"})
+        result = tasks.perform(report, request)
+    except ChargeplanError as error:
+        result = {"error": str(error), "retry": not isinstance(error, ValueError)}
+    except MemoryError:
+        result = {"error": "The server ran out of memory. Plan a smaller area, or fewer stations."}
+    except Exception:
+        log.exception("job %s failed", job[:8])
+        result = {"error": f"Something went wrong on the server. Its log has the details, under job {job[:8]}."}
+    log.info("job %s: %s in %.2f s", job[:8], ascii(result.get("error", "done")), time.monotonic() - started)
+    with suppress(StorageError):
+        book.finish(job, {"id": status["id"], **result})
+    os._exit(0)  # a draft may still be in the making on another thread
+
+
+def _wait_for_turn(book: Book, job: str) -> None:
+    tidied = time.monotonic()
+    while (waiting := len(book.ahead_of(job)) - book.settings.max_jobs) >= 0:
+        time.sleep(0.02 if waiting < 2 else 0.1)
+        if time.monotonic() - tidied > 2:
+            book.tidy_queue()
+            tidied = time.monotonic()
+
+
+def _keep_watch(book: Book, job: str, deadline: float) -> None:
+    beaten = -float("inf")
+    while time.monotonic() < deadline:
+        with suppress(StorageError):
+            if not book.read(job, "wanted"):
+                log.info("job %s: no longer wanted", job[:8])
+                os._exit(0)
+            if time.monotonic() - beaten > 2:
+                book.beat(job)
+                beaten = time.monotonic()
+        time.sleep(_CHECK_S)
+    log.warning("job %s: past its deadline", job[:8])
+    seconds = book.settings.job_deadline_s
+    with suppress(StorageError):
+        advice = "Plan a smaller area, or lower the solver's time limit."
+        book.finish(
+            job, {"error": f"This took longer than the server's limit of {seconds:g} s. {advice}", "retry": True}
+        )
+    os._exit(0)

@@ -1,0 +1,51 @@
+"""The Celery worker: `celery -A dashboard.jobs.worker worker`. Each task runs one job's process to its end."""
+
+import threading
+import time
+from contextlib import suppress
+from typing import Any
+
+from celery import Celery, signals
+
+from core.errors import StorageError
+from dashboard.jobs import process
+from dashboard.jobs.book import Book
+from dashboard.settings import backend, start_logging
+
+app = Celery("chargeplan", broker=backend().settings.redis_url)
+app.conf.update(
+    accept_content=["json"],
+    task_default_queue="chargeplan",
+    task_ignore_result=True,
+    task_publish_retry_policy={"max_retries": 1},
+    broker_connection_retry_on_startup=True,
+    broker_connection_max_retries=None,
+    broker_transport_options={"socket_timeout": 5, "socket_connect_timeout": 2},
+    worker_pool="threads",
+    worker_concurrency=int(backend().settings.max_jobs),
+    # Together these keep a worker from holding jobs that it has not started, which would be lost with it.
+    task_acks_late=True,
+    worker_prefetch_multiplier=1,
+    worker_enable_remote_control=False,
+    worker_hijack_root_logger=False,
+)
+
+
+@app.task(name="chargeplan.run_job")
+def run_job(job: str, request: Any) -> None:
+    book = Book(backend())
+    if book.read(job, "wanted") and not book.read(job, "status"):
+        process.start(job, request, queued=False).join()
+
+
+@signals.worker_ready.connect
+def _announce(**_: Any) -> None:
+    def keep_announcing() -> None:
+        while True:
+            with suppress(StorageError):
+                Book(backend()).beat("workers")
+            time.sleep(1)
+
+    start_logging()
+    process.launcher()
+    threading.Thread(target=keep_announcing, daemon=True).start()

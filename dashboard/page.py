@@ -1,0 +1,111 @@
+"""The page as a whole, and what its scripts need to know at the start."""
+
+import json
+from typing import Any
+
+from dash import dcc, html
+
+from core.inputs.files.encoding import LATIN_PAGES, OTHER_PAGES
+from core.limits import limit
+from core.scenario import Scenario
+from core.workspace import EXAMPLE_EXTRACT
+from dashboard import links
+from dashboard.panels import TABS, sidebar
+from dashboard.panels import map as map_panel
+from dashboard.panels.parts import FIELDS, attributes, bounds, box, button, folded
+from dashboard.settings import Backend
+
+JOB_SLOTS = ("plan", "study", "file")  # a page runs one job of each kind at a time
+
+
+def _extracts(backend: Backend) -> list[dict[str, Any]]:
+    workspace = backend.workspace
+    return [
+        {
+            "id": key,
+            "name": path.name.split(".")[0],
+            "bounds": workspace.bounds(workspace.file(path)),
+            "example": path == EXAMPLE_EXTRACT,
+        }
+        for key, path in workspace.offered().items()
+    ]
+
+
+def _header() -> html.Header:
+    name = html.Label(
+        [
+            html.Span("Name of the plan", className="unseen"),
+            dcc.Input(id={"setting": "name"}, debounce=True, maxLength=300),
+        ]
+    )
+    exports = folded(
+        "Export",
+        box([
+            button("Station sizing (CSV)", "export", ["stations.csv", "comma"]),
+            button("Station sizing (CSV with ; and decimal commas)", "export", ["stations.csv", "semicolon"]),
+            button("All outage cases (CSV)", "export", ["outages.csv", "comma"]),
+            button("Workbook of all tables (Excel)", "export", ["plan.xlsx", "comma"]),
+            button("GeoJSON for QGIS", "export", ["plan.geojson", "comma"]),
+            button("Printable report (HTML)", "export", ["report.html", "comma"]),
+        ], "items"),
+        class_name="menu primary",
+    )  # fmt: skip
+    files = folded(
+        "File", box([button("Save scenario", "save"), button("Open scenario…", "openFile")], "items"), class_name="menu"
+    )
+    return html.Header(
+        [
+            html.H1("Chargeplan"),
+            box(name, "control name", data_key="name", data_kind="text"),
+            button("Undo", "undo", id="undo"),
+            button("Redo", "redo", id="redo"),
+            files,
+            button("Compare", "compare"),
+            button("Copy link", "copyLink"),
+            exports,
+        ],
+        disable_n_clicks=True,
+    )
+
+
+def layout(backend: Backend, opening: Scenario) -> html.Div:
+    extracts = _extracts(backend)
+    start = {
+        "base": backend.settings.base_path,
+        "defaults": Scenario().model_dump(mode="json"),
+        "opening": opening.model_dump(mode="json"),
+        "extracts": extracts,
+        "settings": {
+            key: {"title": field.title, "whole": "int" in str(field.annotation), **bounds(key)}
+            for key, field in FIELDS.items()
+        },
+        "encodings": ["utf-8", *LATIN_PAGES, *OTHER_PAGES],
+        "limits": {"link": links.LONGEST_FRAGMENT, "uploadMb": limit("upload_mb"), "scenarioMb": limit("scenario_mb")},
+    }
+    tabs = [
+        button(tab.title, "tab", tab.name, id=f"tab-{tab.name}", role="tab", aria_controls=f"panel-{tab.name}")
+        for tab in TABS
+    ]
+    drawer = [
+        box(
+            [
+                box(tabs, role="tablist", aria_label="Results"),
+                box(None, id="notes-button"),
+                button("Enlarge", "enlarge", id="enlarge"),
+            ],
+            "tabs",
+        ),
+        *(tab.layout() for tab in TABS),
+    ]
+    main = html.Main(
+        [box(None, id="figures"), map_panel.layout(backend.settings), box(drawer, id="drawer")], disable_n_clicks=True
+    )
+    stores = [
+        dcc.Store(id=f"{slot}-{what}") for slot in JOB_SLOTS for what in ("request", "result", "progress", "cancel")
+    ]
+    return html.Div(
+        [_header(), sidebar.layout(extracts), main, *stores],
+        id="page",
+        disable_n_clicks=True,
+        **attributes(data_start=json.dumps(start)),
+    )

@@ -1,0 +1,117 @@
+"""What the tabs under the map share: a row of views, a chart, and words beside it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import dash_ag_grid as dag
+import plotly.graph_objects as go
+from dash import Dash, Input, Output, dcc, html, no_update
+
+from core.errors import ChargeplanError
+from core.results import Plan, State
+from dashboard import plans, studies
+from dashboard.messages import About, Look, Study, checked
+from dashboard.panels.parts import attributes, box, button
+
+
+@dataclass
+class Shown:
+    """The plan as one page shows it. A view leaves `for_scripts` whatever the scripts need to know."""
+
+    about: About
+    look: Look
+    for_scripts: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def plan(self) -> Plan:
+        return plans.fetch(self.about.plan)
+
+    @property
+    def state(self) -> State:
+        return plans.state(self.about.plan, self.about.outage)
+
+    @property
+    def selected(self) -> int | None:
+        ids = self.plan.ids
+        return ids.index(self.about.selected) if self.about.selected in ids else None
+
+    def study(self, name: Study) -> Any:
+        """The result, or None while the page has a job make it."""
+        result = studies.found(name, self.about)
+        if result is None:
+            self.for_scripts["needs"] = studies.needs(name, self.about)
+        return result
+
+
+Content = tuple[go.Figure | None, list[Any]]
+View = Callable[[Shown], Content]
+WORKING: Content = (None, [html.P("Working it out…", className="quiet working")])
+
+
+@dataclass(frozen=True)
+class Panel:
+    """`views` maps a name to its label and function. The scripts ask for a view only while it is on screen."""
+
+    name: str
+    title: str
+    views: Mapping[str, tuple[str, View]]
+    grid: dag.AgGrid | None = None
+    tools: tuple[Any, ...] = ()
+
+    def layout(self) -> html.Div:
+        views = [button(label, "view", view, aria_pressed="false") for view, (label, _) in self.views.items()]
+        config: Any = {"displayModeBar": False, "responsive": True}
+        scrolls = {"tabIndex": 0, "role": "region"}
+        body = [
+            *([box(self.grid, "grid")] if self.grid else []),
+            box(
+                dcc.Graph(id=f"{self.name}-chart", config=config), "chart", aria_label=f"{self.title} chart", **scrolls
+            ),
+            box(None, "aside", id=f"{self.name}-aside", aria_label=f"{self.title} details", **scrolls),
+        ]
+        return html.Div(
+            [
+                box([box(views, "views", role="group", aria_label="Views"), *self.tools], "toolbar"),
+                box(body, "body"),
+                dcc.Store(id=f"{self.name}-ask"),
+                dcc.Store(id=f"{self.name}-told"),
+            ],
+            id=f"panel-{self.name}",
+            className="panel",
+            role="tabpanel",
+            disable_n_clicks=True,
+            **attributes(aria_labelledby=f"tab-{self.name}"),
+        )
+
+    def render(self, ask: Any) -> tuple[Any, list[Any], dict[str, Any]]:
+        told: dict[str, Any] = {"ask": ask.get("number") if isinstance(ask, dict) else None}
+        try:
+            shown = Shown(checked(About, ask), checked(Look, ask), told)
+            _, view = self.views.get(shown.look.views.get(self.name, ""), next(iter(self.views.values())))
+            figure, aside = view(shown)
+        except ChargeplanError as error:
+            figure, aside = None, [html.P(str(error))]
+            told["gone"] = isinstance(error, plans.PlanGoneError)
+        told["chart"] = figure is not None and (figure.layout.meta or {})
+        return no_update if figure is None else figure, aside, told
+
+    def register(self, app: Dash) -> None:
+        name = self.name
+        outputs = Output(f"{name}-chart", "figure"), Output(f"{name}-aside", "children"), Output(f"{name}-told", "data")
+        app.callback(*outputs, Input(f"{name}-ask", "data"), prevent_initial_call=True)(self.render)
+        tell_scripts(app, f"told:{name}", Input(f"{name}-told", "data"))
+        tell_scripts(app, f"clicked:{name}", Input(f"{name}-chart", "clickData"))
+
+
+def tell_scripts(app: Dash, event: str, source: Input) -> None:
+    """Pass a change on to assets/js/bus.mjs."""
+    app.clientside_callback(
+        f"value => {{ window.chargeplanEmit?.('{event}', value) }}", source, prevent_initial_call=True
+    )
+
+
+def data_grid(name: str) -> dag.AgGrid:
+    """Its columns and rows come from assets/js/tables.mjs."""
+    options = {"rowHeight": 27, "headerHeight": 40, "animateRows": False, "stopEditingWhenCellsLoseFocus": True}
+    return dag.AgGrid(id=f"{name}-grid", getRowId="params.data.id", dashGridOptions=options, style={"height": "100%"})

@@ -1,0 +1,55 @@
+"""The map and what floats over it. assets/js draws the roads, sites and stations."""
+
+import html as text
+
+import dash_leaflet as dl
+from dash import html
+
+from dashboard.panels.parts import attributes, box
+from dashboard.settings import Settings
+
+LAYERS = {
+    "flow": "Charging flows",
+    "change": "Change against N-0",
+    "service": "Service areas",
+    "drive": "Drive time",
+    "traffic": "Traffic (estimated)",
+    "grid": "Feeders",
+}
+_OUTLINE = {"shapeOptions": {"color": "#1b2733", "weight": 2, "opacity": 0.9, "fillOpacity": 0.02}}
+
+
+def layout(settings: Settings) -> html.Div:
+    draw = dl.EditControl(
+        position="topleft",
+        draw={
+            "rectangle": {**_OUTLINE, "showArea": False},
+            "polygon": _OUTLINE,
+            **dict.fromkeys(("polyline", "circle", "marker", "circlemarker"), False),
+        },
+        disableDefaultEventHandlers=True,
+        eventHandlers={"draw:mounted": {"variable": "chargeplanMap.mounted"}},
+    )
+    layers = [dl.FeatureGroup([draw]), dl.ScaleControl(position="bottomright", imperial=False)]
+    if settings.tile_url != "none":
+        layers.append(dl.TileLayer(url=settings.tile_url, attribution=text.escape(settings.tile_credit), maxZoom=19))
+    options = [html.Option(label, value=name) for name, label in LAYERS.items()]
+    chooser = html.Select(options, id="layer", disable_n_clicks=True, **attributes(aria_label="Map layer"))
+    return box(
+        [
+            dl.Map(
+                layers,
+                id="map",
+                center=[0, 0],
+                zoom=2,
+                maxZoom=19,
+                zoomSnap=0.25,
+                trackViewport=False,
+            ),
+            box([chooser, box(None, id="legend"), box(None, "player", id="hour-player")], "floating", id="layers"),
+            box(None, id="messages"),
+            box(None, "floating", id="banner", role="status"),
+            box(None, id="tip", role="tooltip", aria_hidden="true"),
+        ],
+        id="map-box",
+    )

@@ -1,0 +1,191 @@
+"""The settings, in the order that a planner meets them."""
+
+from typing import Any
+
+from dash import ALL, Dash, Input, Output, State, dcc, html
+
+from core.chargers import CAR_RANGE_KM, CHARGERS
+from core.errors import ChargeplanError
+from core.examples import EXAMPLES, PRESETS, example
+from core.inputs.tags import ROAD_CLASSES
+from core.sites import KIND_LABELS
+from dashboard import places
+from dashboard.panels.parts import attributes, box, button, choice, folded, number, slider, switch, text, ticks
+from dashboard.settings import backend
+
+
+def _step(title: str, *children: Any, open: bool = True) -> html.Details:
+    return folded(title, *children, class_name="step", open=open)
+
+
+def _area(extracts: list[dict[str, Any]]) -> html.Details:
+    search = html.Label(
+        [
+            html.Span("Find a place", className="unseen"),
+            dcc.Input(id="search", type="search", placeholder="Find a place", maxLength=200),
+        ]
+    )
+    return _step(
+        "1 Area",
+        box([search, html.Button("Search", id="search-go")], "row search"),
+        box(None, "found", id="search-results", aria_live="polite"),
+        box([button("Draw rectangle", "draw", "rectangle"), button("Draw polygon", "draw", "polygon")], "row"),
+        box(None, "quiet", id="area-words"),
+        folded(
+            "Examples and files",
+            *(button(example(name).name, "open", example(name).model_dump(mode="json"), "link") for name in EXAMPLES),
+            *(button(f"All of {each['name']}", "extract", each, "link") for each in extracts if not each["example"]),
+            button("Upload an outline…", "upload", "area", "link"),
+            button("Upload an OpenStreetMap extract…", "upload", "extract", "link"),
+            button("Use the middle of the map as the area", "areaFromView", None, "link"),
+            button("Delete the area", "deleteArea", None, "link"),
+        ),
+    )
+
+
+def _sites() -> html.Details:
+    return _step(
+        "2 Sites",
+        ticks("sites.kinds", {kind: KIND_LABELS[kind] for kind in ("park", "mall", "parking", "fuel", "charger")}),
+        box(None, "quiet", id="sites-words"),
+        box(
+            [
+                button("Table", "tab", "sites"),
+                button("Place a site", "place", "site"),
+                button("Upload…", "upload", "sites"),
+            ],
+            "row",
+        ),
+    )
+
+
+def _traffic() -> html.Details:
+    curves = {
+        "helsinki": "Helsinki weekday",
+        "i94": "US interstate (I-94)",
+        "fast_charger": "Fast-charger arrivals",
+        "custom": "Your own",
+    }
+    return _step(
+        "3 Traffic",
+        slider("traffic.growth_pct", 0, 15, 0.5),
+        slider("traffic.years", 0, 20, 1),
+        slider("demand.ev_share_pct", 0, 100, 1),
+        folded(
+            "Speeds and spacing",
+            slider("traffic.speed_kmh.local", 5, 60, 1),
+            slider("traffic.speed_kmh.collector", 10, 90, 1),
+            slider("traffic.speed_kmh.arterial", 10, 110, 1),
+            slider("traffic.speed_kmh.motorway", 30, 140, 1),
+            slider("traffic.gap_m", 1, 15, 0.5),
+            number("traffic.reaction_s"),
+            switch("traffic.posted_limits"),
+        ),
+        folded(
+            "Counts and hours",
+            box(None, "quiet", id="counts-words"),
+            box([button("Upload counts…", "upload", "counts"), button("Clear", "set", {"traffic.counts": []})], "row"),
+            choice("traffic.hourly", curves),
+            button("Upload 24 hourly values…", "upload", "curve"),
+        ),
+        folded(
+            "Demand and vehicles",
+            choice("demand.method", {"energy": "Energy driven", "saturation": "Full roads (the paper)"}),
+            number("demand.range_km"),
+            box(
+                [button(f"{car}, {km} km", "set", {"demand.range_km": km}) for car, km in CAR_RANGE_KM.items()],
+                "row wrap",
+            ),
+            *map(number, ("demand.kwh_per_km", "demand.public_share_pct", "traffic.truck_pct", "traffic.bus_pct")),
+            number("traffic.seed", placeholder="none"),
+            *(number(f"traffic.loading.{name}") for name in ROAD_CLASSES),
+        ),
+    )
+
+
+def _stations() -> html.Details:
+    goals = {
+        "fewest": "Fewest within reach",
+        "count": "A set number",
+        "cost": "Lowest cost",
+        "all": "Every ticked site",
+    }
+    return _step(
+        "4 Stations",
+        choice("siting.goal", goals, inline=True),
+        slider("siting.count", 1, 50, 1, when="siting.goal=count"),
+        slider("siting.reach_min", 0.5, 15, 0.1),
+        choice("siting.backup", {0: "None", 1: "One", 2: "Two"}, when="siting.goal=fewest", inline=True),
+        *(number(f"costs.{name}", when="siting.goal=cost") for name in ("time_per_h", "upkeep_per_year", "life_years")),
+        choice("sizing.design_case", {"n0": "N-0", "n1": "N-1", "n2": "N-2"}, inline=True),
+        folded(
+            "Chargers and sizing",
+            choice("sizing.charger", {name: charger.label for name, charger in CHARGERS.items()}, inline=True),
+            number("sites.max_ports"),
+            choice("sizing.rule", {"queue": "Short waits", "paper": "The paper's Eq. 32"}, inline=True),
+            choice("sizing.statistic", {"worst": "Worst case", "two_sigma": "Mean + 2σ"}, inline=True),
+            *(number(f"sizing.{name}") for name in ("wait_min", "share_pct", "duration_cv", "power_factor")),
+            number("siting.time_limit_s"),
+        ),
+        folded("Presets", *(button(label, "set", settings, "link") for label, settings in PRESETS.values())),
+    )
+
+
+def _costs() -> html.Details:
+    return _step(
+        "5 Grid and cost",
+        text("costs.currency"),
+        number("costs.port", placeholder="by charger"),
+        *(number(f"costs.{name}") for name in ("site", "transformer", "transformer_per_kva", "trench_per_m")),
+        choice("sizing.transformers", {"iec": "IEC", "us": "US"}, inline=True),
+        number("demand.ev_share_today_pct"),
+        switch("grid.mapped"),
+        open=False,
+    )
+
+
+def layout(extracts: list[dict[str, Any]]) -> html.Aside:
+    steps = box([_area(extracts), _sites(), _traffic(), _stations(), _costs()], "steps")
+    status = box([box(None, id="progress", role="status"), button("Cancel", "cancel", id="cancel")], "status")
+    return html.Aside(
+        [steps, box(None, id="hint"), status], id="sidebar", disable_n_clicks=True, **attributes(aria_label="Settings")
+    )
+
+
+def found_places(_clicks: Any, _submits: Any, query: Any) -> list[Any]:
+    """On Enter or the button only: Nominatim forbids searching as you type."""
+    if not isinstance(query, str) or not query.strip():
+        return []
+    try:
+        found = places.search(query, backend())
+    except ChargeplanError as error:
+        return [html.P(str(error))]
+    return [
+        box(
+            [
+                button(place["name"], "goTo", place["bounds"], "link"),
+                *(
+                    [button("Plan it", "outline", place["outline"], aria_label=f"Plan {place['name']}")]
+                    if place["outline"]
+                    else []
+                ),
+            ],
+            "row",
+        )
+        for place in found
+    ] or [html.P(f"No place called “{query[:60]}” was found.")]
+
+
+def register(app: Dash) -> None:
+    app.callback(
+        Output("search-results", "children"),
+        Input("search-go", "n_clicks"),
+        Input("search", "n_submit"),
+        State("search", "value"),
+        prevent_initial_call=True,
+    )(found_places)
+    app.clientside_callback(
+        "() => { window.chargeplanEmit?.('controls', dash_clientside.callback_context.triggered) }",
+        Input({"setting": ALL}, "value"),
+        prevent_initial_call=True,
+    )

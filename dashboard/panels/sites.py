@@ -1,0 +1,20 @@
+"""Every candidate site in an editable table. The scripts fill it, so it has no views."""
+
+from dash import dcc, html
+
+from dashboard.panels.frame import Panel, data_grid
+from dashboard.panels.parts import button
+
+PANEL = Panel(
+    "sites",
+    "Sites",
+    {},
+    data_grid("sites"),
+    (
+        html.Label(["Find ", dcc.Input(id="sites-filter", type="search")], className="inline"),
+        button("Tick those listed", "tickListed", True),
+        button("Untick those listed", "tickListed", False),
+        button("Remove own sites listed", "removeListed"),
+        html.Span("Double-click a name or number, or press Enter, to edit it.", className="quiet"),
+    ),
+)

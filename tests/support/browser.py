@@ -1,0 +1,156 @@
+"""Driving the page in Chromium as a planner would, with every request beyond loopback blocked."""
+
+import csv
+import io
+import os
+import re
+import shutil
+
+from playwright.sync_api import expect
+
+expect.set_options(timeout=30_000)
+FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+FLAGS += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+
+
+def launch(playwright):
+    """A Chromium on the PATH, or else Playwright's own."""
+    found = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    return playwright.chromium.launch(executable_path=os.environ.get("CHROMIUM") or found, args=FLAGS)
+
+
+class Planner:
+    """One person's browser."""
+
+    def __init__(self, browser, size=(1280, 720), **options):
+        self.context = browser.new_context(viewport=dict(zip(("width", "height"), size, strict=True)), **options)
+        self.context.set_default_timeout(60_000)
+        self.page, self.errors, self.requests = self.context.new_page(), [], []
+        self.page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
+        self.page.on("pageerror", lambda error: self.errors.append(f"{error} {error.stack}"))
+        self.page.on("request", lambda request: self.requests.append(request))
+
+    def open(self, url):
+        self.page.goto(url)
+        return self.settled()
+
+    def settled(self):
+        """Wait for the plan, its outage, and then the tab on show."""
+        self.page.wait_for_function(
+            """() => { const calm = document.body.dataset.busy === 'false'
+                && !document.querySelector('.panel.current[aria-busy=true], dialog[aria-busy=true]');
+              window.calmFrames = calm ? (window.calmFrames ?? 0) + 1 : 0;
+              return window.calmFrames > 8 && !(window.calmFrames = 0) }"""
+        )
+        return self
+
+    def read(self, path):
+        return self.page.evaluate(f"chargeplan.{path}")
+
+    def text(self, selector):
+        return self.page.locator(selector).inner_text()
+
+    @property
+    def station_ids(self):
+        return [station["station_id"] for station in self.read("plan.stations")]
+
+    def press(self, name, role="button"):
+        self.page.get_by_role(role, name=name, exact=True).locator("visible=true").first.click()
+        return self.settled()
+
+    def tab(self, name, view=None):
+        self.press(name, "tab")
+        return self.press(view) if view else self
+
+    def unfold(self):
+        self.page.evaluate("document.querySelectorAll('#sidebar details').forEach(each => each.open = true)")
+
+    def control(self, key):
+        self.unfold()
+        return self.page.locator(f'[data-key="{key}"]')
+
+    def slide(self, key, share):
+        """Drag a slider's handle to this share of its track."""
+        handle = self.control(key).get_by_role("slider")
+        handle.hover()
+        track = self.control(key).locator(".dash-slider-track").bounding_box()
+        self.page.mouse.down()
+        self.page.mouse.move(track["x"] + share * track["width"], track["y"] + 2, steps=3)
+        self.page.mouse.up()
+        return self.settled()
+
+    def enter(self, key, value, wait=True):
+        field = self.control(key).locator("input:visible").first
+        field.fill(str(value))
+        field.press("Enter")
+        return self.settled() if wait else self
+
+    def choose(self, key, label):
+        self.control(key).get_by_text(label, exact=True).click()
+        return self.settled()
+
+    def pixel(self, lon, lat):
+        point = self.page.evaluate("([lon, lat]) => chargeplan.map.latLngToContainerPoint([lat, lon])", [lon, lat])
+        box = self.page.locator("#map").bounding_box()
+        return box["x"] + point["x"], box["y"] + point["y"]
+
+    def look_at(self, lon, lat, zoom):
+        self.page.evaluate("([lon, lat, zoom]) => { chargeplan.map.setView([lat, lon], zoom, {animate: false}) }", [lon, lat, zoom])
+
+    def drag(self, start, end):
+        self.page.mouse.move(*start)
+        self.page.mouse.down()
+        self.page.mouse.move(*end, steps=5)
+        self.page.mouse.up()
+
+    def draw_rectangle(self, west, south, east, north, wait=True):
+        self.page.get_by_role("button", name="Draw rectangle", exact=True).click()
+        self.drag(self.pixel(west, north), self.pixel(east, south))
+        return self.settled() if wait else self
+
+    def draw_polygon(self, corners):
+        self.page.get_by_role("button", name="Draw polygon", exact=True).click()
+        for corner in [*corners, corners[0]]:
+            self.page.mouse.move(*self.pixel(*corner), steps=2)
+            self.page.mouse.click(*self.pixel(*corner))
+            self.page.wait_for_timeout(250)  # Leaflet.draw ignores quicker clicks
+        return self.settled()
+
+    def marker(self, site_id):
+        return self.page.locator(f'.marker [data-id="{site_id}"]')
+
+    def toggle(self, site_id):
+        self.marker(site_id).click()
+        return self.settled()
+
+    def cell(self, row_id, column):
+        return self.page.locator(f'.panel.current .ag-row[row-id="{row_id}"] [col-id="{column}"]')
+
+    def edit_cell(self, row_id, column, value):
+        self.cell(row_id, column).dblclick()
+        self.cell(row_id, column).locator("input").fill(str(value))
+        self.page.keyboard.press("Enter")
+        return self.settled()
+
+    def download(self, menu, item):
+        self.page.locator("header summary", has_text=menu).click()
+        with self.page.expect_download() as started:
+            self.page.get_by_role("button", name=item, exact=True).click()
+        return started.value.path().read_bytes()
+
+    def sizing_csv(self):
+        data = self.download("Export", "Station sizing (CSV)")
+        return list(csv.DictReader(io.StringIO(data.decode("utf-8-sig"))))
+
+    def upload(self, button, path):
+        self.unfold()
+        with self.page.expect_file_chooser() as chooser:
+            self.page.get_by_role("button", name=button, exact=True).click()
+        chooser.value.set_files(path)
+
+    def link(self):
+        self.press("Copy link")
+        return self.page.locator("#link").input_value()
+
+    def expect_message(self, pattern):
+        expect(self.page.locator("#messages")).to_contain_text(re.compile(pattern))
