@@ -20,10 +20,10 @@ def on_starting(_: Any) -> None:
 
 
 def post_worker_init(_: Any) -> None:
-    from dashboard.jobs.process import launcher
+    from dashboard.jobs.process import get_ready
     from dashboard.settings import backend
     from dashboard.warmup import warm_up
 
     if not backend().settings.redis_url:
-        launcher()
+        get_ready()
     warm_up()

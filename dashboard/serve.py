@@ -16,7 +16,7 @@ from core.limits import limit
 from core.scenario import AreaSettings, Scenario
 from core.workspace import env_text
 from dashboard.app import create_app
-from dashboard.jobs.process import launcher
+from dashboard.jobs.process import get_ready
 from dashboard.settings import backend, start_logging
 from dashboard.warmup import warm_up
 
@@ -39,7 +39,7 @@ def serve(host: str, port: int, extracts: list[Path], open_browser: bool) -> Non
     print("Loading the solvers. The first start compiles them, which takes about half a minute.", flush=True)
     warm_up()
     if not backend().settings.redis_url:
-        launcher()
+        get_ready()
     reachable = "127.0.0.1" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
     url = f"http://{reachable}:{getattr(server, 'effective_port', port)}{backend().settings.base_path}"
     print(f"Chargeplan is at {url} (Ctrl+C stops it)", flush=True)

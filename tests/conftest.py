@@ -3,11 +3,13 @@ import socket
 
 import pytest
 from hypothesis import settings
+from playwright.sync_api import sync_playwright
 
 import core
 from core.examples import example
 from core.storage import Cache
 from core.workspace import Workspace
+from tests.support.browser import Planner, launch
 from tests.support.services import MapServer
 from tests.support.town import Town
 
@@ -52,3 +54,24 @@ def town(tmp_path):
 def map_server():
     with MapServer() as server:
         yield server
+
+
+@pytest.fixture(scope="session")
+def browser():
+    with sync_playwright() as playwright:
+        yield launch(playwright)
+
+
+@pytest.fixture
+def planners(browser):
+    """Makes planners, each with a fresh browser profile. No script of theirs may fail."""
+    made = []
+
+    def make(url=None, **options):
+        made.append(Planner(browser, **options))
+        return made[-1].open(url) if url else made[-1]
+
+    yield make
+    for planner in made:
+        planner.context.close()
+    assert [error for planner in made for error in planner.unexpected_errors()] == []

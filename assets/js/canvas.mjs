@@ -52,6 +52,7 @@ function paint(context, view, { layer, sites }) {
   stroke(context, view, plain[1], { colour: ROAD_COLOUR, width: 1 });
   stroke(context, view, plain[0], { colour: ROAD_COLOUR, width: Math.max(1, 2 * thin) });
   layer.styles.forEach((style, index) => stroke(context, view, styled[index], { ...style, width: Math.max(1, style.width * thin) }));
+  paintAccess(context, view);
   paintSites(context, view, sites);
   if (layer.balances && view.zoom >= BALANCE_ZOOM) paintBalances(context, view);
 }
@@ -92,6 +93,20 @@ function arrowHead(path, x, y, angle, size) {
   [0, 2.4, -2.4].forEach((turn, corner) => {
     path[corner ? "lineTo" : "moveTo"](x + size * Math.cos(angle + turn), y + size * Math.sin(angle + turn));
   });
+}
+
+/** A dotted line from each station to the intersection where it joins the roads. */
+function paintAccess(context, { scale, origin }) {
+  const { roads, plan } = app;
+  context.beginPath();
+  for (const station of plan.stations) {
+    const [from, at] = [project(station.lon, station.lat), roads.nodePoint[station.at_node]];
+    context.moveTo(from.x * scale - origin.x, from.y * scale - origin.y);
+    context.lineTo(roads.x[at] * scale - origin.x, roads.y[at] * scale - origin.y);
+  }
+  Object.assign(context, { strokeStyle: "#44515e", lineWidth: 1.2 });
+  context.setLineDash([2, 3]);
+  context.stroke();
 }
 
 function paintSites(context, { scale, origin, zoom }, sites) {

@@ -84,6 +84,10 @@ export function startControls() {
       byId("hint").textContent = target.closest("[data-hint]")?.dataset.hint ?? "";
     });
   }
+  // A slider's number box commits only when it loses focus.
+  byId("sidebar").addEventListener("keyup", ({ key, target }) => {
+    if (key === "Enter" && target.matches(".slider input")) target.closest(".slider").querySelector("[role=slider]").focus();
+  });
   let shown = {};
   on("scenario", () => {
     const onlyOutage = Object.keys(app.scenario).every((name) => name === "outage" || app.scenario[name] === shown[name]);

@@ -48,7 +48,7 @@ function change({ plan, state }, share) {
   const less = ramp(["#0072b2"], [undefined, "fewer (dashed)"]).map((style) => ({ ...style, dashed: true }));
   const delta = (s) => (state.flow[s] - plan.flow[s]) * share;
   return {
-    title: "Charging cars an hour, against N-0",
+    title: "Change in cars an hour",
     note: state.level === "N-0" ? "Switch a station off to see a change." : "",
     styles: [...less, ...ramp([ORANGE], labels.map((label) => `more: ${label}`))],
     styleOf: (s) => (Math.abs(delta(s)) < 1e-6 ? -1 : of(Math.abs(delta(s))) + (delta(s) > 0 ? 4 : 0)),
@@ -61,8 +61,8 @@ function service({ plan, state, roads, look }) {
   const chosen = plan.stations.findIndex((station) => station.station_id === look.selected);
   const served = (s) => state.station[roads.head[s]];
   return {
-    title: "Whose drivers a road makes",
-    note: "A road has its station's colour. Select a station to make its roads bold.",
+    title: "Where each road's drivers charge",
+    note: "Select a station to make its roads bold.",
     styles: plan.stations.map(({ colour }, index) => ({ colour, width: index === chosen ? 5 : 2 })),
     keys: plan.stations.length <= 12 ? plan.stations : [],
     styleOf: served,

@@ -82,7 +82,7 @@ const COLUMNS = {
 function stationRows() {
   const { plan, state } = app;
   const wait = (value) => (value < 0 ? Infinity : value);
-  return plan.stations.map((station, index) => {
+  const rows = plan.stations.map((station, index) => {
     const now = state.isOpen[index] && {
       load: state.load[index],
       change: station.arrivals_n0 ? state.load[index] / station.arrivals_n0 - 1 : null,
@@ -91,6 +91,8 @@ function stationRows() {
     };
     return { ...station, id: station.station_id, number: index, on: state.isOpen[index], wait_n0: wait(station.wait_n0), ...now };
   });
+  const gain = (row) => (row.on ? Math.round(1000 * (row.load - row.arrivals_n0)) : 1e9);
+  return viewOf("stations") === "coping" ? rows.sort((a, b) => gain(b) - gain(a)) : rows; // those affected first
 }
 
 function siteRows() {

@@ -9,11 +9,16 @@ from core.palette import station_colour
 from core.results import Plan
 
 INK, GREY, BLUE, ORANGE = "#1b2733", "#8a96a3", "#0072b2", "#d55e00"
-_AXIS = {"gridcolor": "#e8ecf0", "zerolinecolor": "#cfd6dd", "automargin": True, "title": {"standoff": 6}}
+_AXIS = {
+    "gridcolor": "#e8ecf0",
+    "zerolinecolor": "#cfd6dd",
+    "automargin": True,
+    "title": {"standoff": 6, "font": {"size": 12}},
+}
 TEMPLATE = {
     "layout": {
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": INK},
-        "margin": {"l": 50, "r": 12, "t": 28, "b": 36},
+        "margin": {"l": 50, "r": 12, "t": 24, "b": 24},
         "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
         "xaxis": _AXIS,
         "yaxis": _AXIS,

@@ -9,7 +9,7 @@ from core.results import Plan, State
 from dashboard.figures import GREY, INK, ORANGE, chart, station_colours, station_names
 
 HOURS = list(range(24))
-_LEGEND_UP_TO = 14
+_LEGEND_UP_TO = 12
 
 
 def day_chart(traces: list[go.Scatter], y_title: str = "kWh in the hour") -> go.Figure:
@@ -35,7 +35,7 @@ def against_normal(plan: Plan, state: State, stations: list[int]) -> go.Figure:
     """These stations together, in N-0 and now, under their installed power."""
     before, now = (plan.hourly_kwh(load)[stations].sum(axis=0) for load in (plan.normal.load, state.assignment.load))
     installed = float(plan.sizes.installed_kw[stations] @ state.is_open[stations])
-    traces = [curve(before, "N-0", station_colours(plan)[stations[0]] if len(stations) == 1 else GREY, width=4)]
+    traces = [curve(before, "N-0", GREY, width=4)]
     if not state.is_open.all():
         traces.append(curve(now, f"Now ({state.level})", ORANGE, "dash"))
     traces.append(level(installed, f"Installed and on: {installed:,.0f} kW"))
@@ -54,15 +54,15 @@ def by_station(plan: Plan, state: State, selected: int | None) -> go.Figure:
     ):
         common = {"legendgroup": label, "meta": label, "opacity": 1 if selected in (None, index) else 0.45}
         hover = {"hovertext": name, "hovertemplate": "%{hovertext}<br>%{y} kWh<extra></extra>"}
-        shown = curve(
-            now[index], label if state.is_open[index] else f"{label} (off)", colour, width=4 if index == selected else 2
-        )
+        shown = curve(now[index], label, colour, width=4 if index == selected else 2)
         traces.append(shown.update(**common, **hover))
         if not np.allclose(before[index], now[index]):
             traces.append(
                 curve(before[index], f"{label} in N-0", colour, "dot", 1.2).update(showlegend=False, **common)
             )
-    return day_chart(traces).update_layout(showlegend=len(plan.ids) <= _LEGEND_UP_TO)
+    return day_chart(traces).update_layout(
+        showlegend=len(plan.ids) <= _LEGEND_UP_TO, legend={"font_size": 10, "entrywidth": 24}
+    )
 
 
 def by_year(plan: Plan, phases: Phasing) -> go.Figure:

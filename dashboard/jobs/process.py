@@ -25,15 +25,19 @@ def launcher() -> Any:
     """Jobs fork from a quiet process with the solvers loaded. Forking a threaded web worker can hang them."""
     if sys.platform == "win32":
         return multiprocessing.get_context("spawn")
-    from multiprocessing import forkserver
-
     context = multiprocessing.get_context("forkserver")
     entry_points = [
         name for name in ("dashboard.cli", "gunicorn.app.wsgiapp", "celery.__main__") if name in sys.modules
     ]
     context.set_forkserver_preload(["dashboard.jobs.preload", *entry_points])
-    forkserver.ensure_running()
     return context
+
+
+def get_ready() -> None:
+    """Return once jobs can start without delay."""
+    nothing = launcher().Process(target=os.getpid)
+    nothing.start()
+    nothing.join()
 
 
 def start(job: str, request: Any, queued: bool) -> Any:

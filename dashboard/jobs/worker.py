@@ -47,5 +47,5 @@ def _announce(**_: Any) -> None:
             time.sleep(1)
 
     start_logging()
-    process.launcher()
+    process.get_ready()
     threading.Thread(target=keep_announcing, daemon=True).start()

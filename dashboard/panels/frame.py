@@ -64,7 +64,7 @@ class Panel:
         config: Any = {"displayModeBar": False, "responsive": True}
         scrolls = {"tabIndex": 0, "role": "region"}
         body = [
-            *([box(self.grid, "grid")] if self.grid else []),
+            *([box(self.grid, "grid")] if self.grid is not None else []),
             box(
                 dcc.Graph(id=f"{self.name}-chart", config=config), "chart", aria_label=f"{self.title} chart", **scrolls
             ),

@@ -8,7 +8,7 @@ import shutil
 
 from playwright.sync_api import expect
 
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=10_000)
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 FLAGS += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 
@@ -22,13 +22,19 @@ def launch(playwright):
 class Planner:
     """One person's browser."""
 
-    def __init__(self, browser, size=(1280, 720), **options):
+    def __init__(self, browser, size=(1280, 720), expects_failures=False, **options):
+        self.expects_failures = expects_failures
         self.context = browser.new_context(viewport=dict(zip(("width", "height"), size, strict=True)), **options)
-        self.context.set_default_timeout(60_000)
+        self.context.set_default_timeout(20_000)
         self.page, self.errors, self.requests = self.context.new_page(), [], []
         self.page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
         self.page.on("pageerror", lambda error: self.errors.append(f"{error} {error.stack}"))
         self.page.on("request", lambda request: self.requests.append(request))
+
+    def unexpected_errors(self):
+        """The browser itself logs each refused or failed request, which a test of failures has to allow."""
+        failed = re.compile(r"Failed to load resource|Callback (failed|error)")
+        return [error for error in self.errors if not (self.expects_failures and failed.search(error))]
 
     def open(self, url):
         self.page.goto(url)
@@ -95,7 +101,9 @@ class Planner:
         return box["x"] + point["x"], box["y"] + point["y"]
 
     def look_at(self, lon, lat, zoom):
-        self.page.evaluate("([lon, lat, zoom]) => { chargeplan.map.setView([lat, lon], zoom, {animate: false}) }", [lon, lat, zoom])
+        self.page.evaluate(
+            "([lon, lat, zoom]) => { chargeplan.map.setView([lat, lon], zoom, {animate: false}) }", [lon, lat, zoom]
+        )
 
     def drag(self, start, end):
         self.page.mouse.move(*start)

@@ -37,6 +37,9 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
             raise InputError(f"There is no text encoding called {encoding!r}.") from None
         if marked or encoding or data.startswith(codecs.BOM_UTF8):
             raise InputError(f"It is not valid {marked or encoding or 'UTF-8'} text. Save it again as UTF-8.") from None
+    text = data.decode("utf-8", "replace")
+    if 3 * (stray := text.count("\ufffd")) <= len(re.findall("[^\0-\x7f]", text[:4_000_000])) - stray:
+        return text, "utf-8"  # with a few stray bytes
     page = _code_page(data)
     return data.decode(page, "replace"), page
 

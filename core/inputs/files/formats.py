@@ -59,7 +59,7 @@ def read_table(data: bytes, options: Options, in_archive: bool = False) -> Table
     stated = declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else None
     text, guess = decode(data, options.encoding or stated)
     start = text[:4000].lstrip()
-    if re.search(r"[\0-\x08\x0e-\x19]", start) or start.startswith("%PDF"):
+    if len(re.findall(r"[\0-\x08\x0e-\x19]", start)) > 2 or start.startswith("%PDF"):
         raise InputError(f"It is not {FORMATS}.")
     if start.startswith("<") and not re.search(r"<(\w+:)?(kml|Document|Placemark)", start):
         raise InputError(f"It is XML or HTML, but not KML. Use {FORMATS}.")

@@ -19,6 +19,7 @@ from core.inputs.files.values import text_of
 from core.limits import check_limit, limit
 
 _TOP_ROWS = 60
+_END = "\ud800"  # follows the last line, where an open quotation swallows it; decoded text never holds it
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 csv.field_size_limit(max(csv.field_size_limit(), 5_000_000))  # an outline as WKT
 
@@ -32,10 +33,10 @@ def delimited(text: str) -> Table:
 
     def grid(separator: str, end: int = len(text)) -> Iterator[list[str]]:
         lines = (line[0] for line in _LINE.finditer(text, 0, end))
-        reader = csv.reader(itertools.chain(lines, ["\n", "\0"]), delimiter=separator, skipinitialspace=True)
+        reader = csv.reader(itertools.chain(lines, ["\n", _END]), delimiter=separator, skipinitialspace=True)
         for number, cells in enumerate(reader, 1):
-            if cells and cells[-1].endswith("\0"):  # the marker that follows the last line
-                if cells != ["\0"] and end == len(text):
+            if cells and cells[-1].endswith(_END):
+                if cells != [_END] and end == len(text):
                     raise InputError(f"A quotation mark in row {number} is never closed.")
                 return
             yield cells

@@ -12,6 +12,7 @@ from core.exports.csvtext import unguarded
 from core.limits import check_limit
 
 _BLANKS = {"", "-", "–", "—", "?", "n/a", "#n/a", "na", "nan", "null", "none", "nil", "unknown", "tbc", "tbd", "k.a."}
+_PLAIN_DIGITS = str.maketrans("０１２３４５６７８９．，＋－−–", "0123456789.,+---")
 _DIGITS = r"[0-9]+(?:[.,][0-9]+)?"
 _DEGREES = re.compile(
     rf"([NSEW])? ?([-+]?)({_DIGITS}) ?(?:[°º˚D:]|DEG)? ?"
@@ -28,7 +29,7 @@ def text_of(cell: Any) -> str:
     if isinstance(cell, float) and cell.is_integer():
         cell = int(cell)
     text = "" if cell is None else " ".join(unguarded(str(cell).strip()).replace("\u200b", "").split())
-    return text if text.isprintable() else text.encode(errors="replace").decode().replace("\0", "")
+    return text if text.isprintable() else re.sub(r"[\0-\x1f\x7f]", "", text.encode(errors="replace").decode())
 
 
 def is_blank(cell: Any) -> bool:
@@ -41,7 +42,7 @@ def _unreadable(cell: Any, what: str) -> InputError:
 
 def number(cell: Any, decimal_mark: str | None) -> float:
     """`decimal_mark` settles whether 1,234 and 1.234 are thousands."""
-    text = text_of(cell)[:80].replace("−", "-").lstrip("'")
+    text = text_of(cell)[:80].translate(_PLAIN_DIGITS).lstrip("'")
     found = _QUANTITY.fullmatch(re.sub(r"(?<=[0-9])[ '’](?=[0-9]{3}(?![0-9]))", "", text))
     if not found or isinstance(cell, bool):
         raise _unreadable(cell, "a number")
@@ -62,7 +63,7 @@ def number(cell: Any, decimal_mark: str | None) -> float:
 
 def coordinate(cell: Any) -> tuple[float, str | None]:
     """Decimal or sexagesimal degrees, or metres, and "x" or "y" if a compass letter says which it is."""
-    text = text_of(cell)[:80].replace("−", "-").replace("–", "-").lstrip("'").upper()
+    text = text_of(cell)[:80].translate(_PLAIN_DIGITS).lstrip("'").upper()
     if re.fullmatch(r"[-+]?[0-9]*[.,]?[0-9]+(E[-+]?[0-9]{1,2})?", text):
         return float(text.replace(",", ".")), None
     if re.fullmatch(r"[0-9]{1,3}([., ][0-9]{3})+[.,][0-9]+", text) and len(set(re.findall("[., ]", text))) == 2:

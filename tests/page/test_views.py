@@ -1,0 +1,185 @@
+import json
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from dashboard.panels import TABS
+from dashboard.panels.map import LAYERS
+from tests.support.servers import Server
+
+NO_CHART = {"sizing", "coping", "list", "compare", "n1-statistics", "n2-statistics"}
+DRAWING = "document.querySelector('.leaflet-roads-pane canvas').toDataURL()"
+
+
+def serious_faults(planner):
+    found = Axe().run(planner.page).response["violations"]
+    return [
+        (each["id"], node["html"][:160])
+        for each in found
+        if each["impact"] in ("serious", "critical")
+        for node in each["nodes"]
+    ]
+
+
+def visit_every_view(planner):
+    for tab in TABS:
+        planner.tab(tab.title)
+        if len(tab.views) < 2:
+            yield tab, None
+        for name, (label, _) in tab.views.items() if len(tab.views) > 1 else ():
+            planner.press(label)
+            yield tab, name
+
+
+def test_every_view_shows_something_and_passes_axe(planner):
+    planner.unfold()
+    planner.toggle(planner.station_ids[5]).press("Compare")
+    for tab, view in visit_every_view(planner):
+        body = planner.page.locator(f"#panel-{tab.name} .body")
+        if view and view not in NO_CHART:
+            expect(body.locator(".cartesianlayer .trace, .cartesianlayer .hm").first).to_be_visible()
+        else:
+            expect(body.locator("[role=gridcell]:visible, td:visible").first).to_be_visible()
+        assert serious_faults(planner) == [], (tab.name, view)
+
+
+@pytest.mark.parametrize("settings", [{"siting.count": 1}, {"demand.ev_share_pct": 0, "traffic.years": 0}])
+def test_every_view_copes_with_one_station_or_no_demand_and_all_off(planner, settings):
+    for key, value in settings.items():
+        planner.enter(key, value)
+    for station in planner.station_ids:
+        planner.marker(station).dispatch_event("click")
+    assert "Every station is off" in planner.settled().text("#banner")
+    for tab, _ in visit_every_view(planner):
+        words = planner.text(f"#panel-{tab.name}").lower().split()
+        assert not {"nan", "inf", "undefined", "null"} & set(words), tab.name
+
+
+def test_each_layer_has_its_own_picture_and_legend_and_the_day_plays(planner):
+    page, seen = planner.toggle(planner.station_ids[6]).page, set()
+    for layer in LAYERS:
+        page.select_option("#layer", layer)
+        seen |= {page.evaluate(DRAWING), planner.text("#legend")}
+    assert len(seen) == 2 * len(LAYERS)
+    page.select_option("#layer", "traffic")
+    peak = page.evaluate(DRAWING)
+    page.get_by_role("button", name="Play: hour of the day").click()
+    expect(page.locator("#hour-player output")).to_contain_text("02:00")
+    assert page.evaluate(DRAWING) != peak
+
+
+def test_an_intersections_balance_adds_up(planner):
+    lon, lat = planner.page.evaluate(
+        """() => { const { roads, plan } = chargeplan, at = roads.nodePoint[plan.stations[1].at_node];
+          const { lng, lat } = L.CRS.EPSG3857.pointToLatLng(L.point(roads.x[at], roads.y[at]), 0);
+          return [lng, lat] }"""
+    )
+    planner.look_at(lon, lat, 18)
+    planner.page.mouse.move(*planner.pixel(lon, lat))
+    left, right = (
+        [float(word) for word in side.split() if word[0].isdigit()] for side in planner.text("#tip").split("=")
+    )
+    assert sum(left) == pytest.approx(sum(right), abs=0.03)
+    assert right[1] == pytest.approx(planner.read("state.load[1]"), abs=0.006)
+
+
+def test_the_weakest_point_and_any_case_are_one_click_away(planner):
+    planner.page.get_by_role("button", name="worst N-1").click()
+    assert planner.settled().read("state.off") == [planner.read("plan.weakest.id")]
+    planner.tab("Outages", "Two out (N-2)")
+    ranked = planner.page.locator("#outages-aside li button").nth(1)
+    ranked.click()
+    assert planner.settled().read("state.off") == json.loads(ranked.get_attribute("data-value"))
+    planner.press("One out (N-1)")
+    cells = planner.page.locator("#outages-chart .nsewdrag").bounding_box()
+    planner.page.mouse.click(cells["x"] + 50, cells["y"] + cells["height"] * 2.5 / 17, delay=50)
+    assert planner.settled().read("state.off") == [planner.station_ids[2]]
+
+
+def test_one_selection_explains_the_ports_and_offers_a_swap(planner):
+    station = planner.read("plan.stations[2]")
+    planner.marker(station["station_id"]).click(button="right")
+    aside = planner.settled().page.locator("#stations-aside")
+    expect(aside).to_contain_text(f"{station['ports']} ports")
+    expect(aside).to_contain_text("of drivers wait over 10 min")
+    expect(planner.page.locator(".ag-row-selected").first).to_have_attribute("row-id", station["station_id"])
+    swap = aside.get_by_role("button", name="instead").first
+    _, other = json.loads(swap.get_attribute("data-value"))
+    swap.click()
+    assert other in planner.settled().station_ids
+    assert station["station_id"] not in planner.station_ids
+    planner.press("Chart").page.locator("#stations-chart .bars .point").nth(4).click(force=True)
+    assert "selected" in planner.settled().marker(planner.station_ids[4]).get_attribute("class")
+
+
+def test_the_table_sorts_and_switches_stations_by_keyboard(planner):
+    planner.page.locator("#stations-grid .ag-header-cell[col-id=ports]").click()
+    smallest = planner.page.locator("#stations-grid .ag-row[row-index='0'] [col-id=ports]")
+    expect(smallest).to_have_text(str(min(row["ports"] for row in planner.read("plan.stations"))))
+    smallest.click()
+    chosen = planner.settled().read("look.selected")
+    for key in ("Home", "Space"):
+        planner.page.keyboard.press(key)
+    assert planner.settled().read("state.off") == [chosen]
+
+
+def test_substations_costs_and_the_year_slider(planner):
+    page = planner.page
+    planner.tab("Grid", "Substation load").press("Place a substation")
+    page.mouse.click(*planner.pixel(24.9405, 60.1665))
+    own = planner.settled().read("scenario.grid.custom[0].id")
+    fed = [station["station_id"] for station in planner.read("plan.stations") if station["substation_id"] == own]
+    assert 0 < len(fed) < 10
+    planner.press("All substations").edit_cell(own, "headroom_kva", 50)
+    expect(planner.marker(own)).to_contain_text("over headroom")
+    planner.press("Substation load").press("Switch this substation off")
+    assert planner.text("#level") == f"N-{len(fed)}"
+    assert [name for name, up in zip(planner.station_ids, planner.read("state.isOpen"), strict=True) if not up] == fed
+    planner.press("All on").press("Cost")
+    cost = planner.text("#figure-cost b")
+    planner.enter("costs.trench_per_m", "1,500").enter("costs.currency", "€")
+    assert planner.read("scenario.costs.trench_per_m") == 1500
+    assert planner.text("#figure-cost b") != cost
+    expect(page.locator("#grid-aside")).to_contain_text("€")
+    planner.press("Year by year")
+    page.get_by_role("slider", name="Year", exact=True).fill("0")
+    assert 0 < planner.settled().page.locator(".marker .later").count() < 10
+    page.get_by_role("button", name="Play: year").click()
+    expect(page.locator(".marker .later")).to_have_count(0)
+
+
+def test_a_pinned_plan_is_compared_in_figures_and_on_the_map(planner):
+    pinned = set(planner.station_ids)
+    planner.press("Compare").enter("siting.count", 6)
+    now, words = set(planner.station_ids), planner.text("#compare-aside")
+    assert (words.count("added"), words.count("dropped")) == (len(now - pinned), len(pinned - now))
+    assert "resized" in words
+    assert "Stations\t10\t6\t-4" in words
+    assert planner.page.locator(".marker .dropped").count() == len(pinned - now)
+
+
+def test_a_toggle_is_one_small_request_and_roads_are_sent_once(planner):
+    planner.press("Before and after").slide("traffic.growth_pct", 0.5)
+    sent = len(planner.requests)
+    planner.toggle(planner.station_ids[6])
+    (request,) = planner.requests[sent:]
+    assert request.sizes()["requestBodySize"] + request.sizes()["responseBodySize"] < 3000
+    (roads,) = [each for each in planner.requests if "/api/roads/" in each.url]
+    assert roads.response().headers["content-encoding"] == "gzip"
+
+
+@pytest.mark.parametrize("size", [(1280, 720), (1920, 1080), (768, 1024), (1024, 768)])
+def test_the_page_fits_the_window(planners, server, size):
+    page = planners(server.url, size=size).page
+    for part in page.locator("header > *, #figures > *, #map, #banner, #layers, [role=tab], #enlarge, #progress").all():
+        expect(part).to_be_in_viewport(ratio=0.99)
+    assert page.locator("#map").bounding_box()["height"] > 0.4 * size[1]
+
+
+def test_tiles_load_with_a_referer_and_openstreetmap_is_credited(planners, map_server, tmp_path):
+    with Server(tmp_path, TILE_URL=map_server.url + "/{z}/{x}/{y}.png") as server:
+        planner = planners(server.url)
+        expect(planner.page.locator(".leaflet-tile-loaded").first).to_be_visible()
+    assert {request["headers"]["Referer"] for request in map_server.requests} == {server.url}
+    assert "OpenStreetMap" in planner.text(".leaflet-control-attribution")
