@@ -17,7 +17,7 @@ from core.limits import check_limit
 from core.outages import outage_cases
 from core.results import Plan
 from core.scenario import Scenario
-from core.sites import check_sites, listed, own_sites, substations_of, ticked_sites
+from core.sites import check_sites, listed, own_sites, substations_of, ticked_sites, together
 from core.siting.goals import Choice, Task, choose
 from core.siting.verdict import broken_rule, judge
 from core.sizing import design_loads, outage_statistics
@@ -59,9 +59,10 @@ def prepare(scenario: Scenario, workspace: Workspace) -> Study:
     """Roads, sites, traffic and demand."""
     scenario, notes = with_files_read(scenario, workspace)
     ground = load_ground(scenario.area, workspace)
-    read_back = {site.id.removeprefix("custom/") for site in scenario.sites.custom}  # from an export of ours
-    mapped = [site for site in ground.places if site.kind != "substation" and site.id not in read_back]
-    sites = ticked_sites(mapped + own_sites(scenario.sites.custom, ground.network, ground.area), scenario.sites)
+    mapped = [site for site in ground.places if site.kind != "substation"]
+    sites = ticked_sites(
+        together(mapped, own_sites(scenario.sites.custom, ground.network, ground.area)), scenario.sites
+    )
     notes += check_sites(sites, scenario.sites)
     substations = substations_of(ground.places, scenario.grid, ground.network)
     traffic = estimate_traffic(ground.network, scenario.traffic)

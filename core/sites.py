@@ -132,6 +132,16 @@ def _edited(site: Site, edit: SiteEdit | None) -> Site:
     return replace(site, **{name: value for name, value in changes.items() if value not in (None, "")})
 
 
+def together(mapped: Sequence[Site], own: Sequence[Site]) -> list[Site]:
+    """A mapped site that was exported and read back in stands once, and still joins the roads by its outline."""
+    by_id = {f"custom/{site.id}": site for site in mapped}
+    for site in own:
+        twin = by_id.get(site.id)
+        unmoved = twin is not None and max(abs(twin.lon - site.lon), abs(twin.lat - site.lat)) < 1e-5
+        by_id[site.id] = replace(site, node=twin.node) if twin and unmoved else site
+    return list(by_id.values())
+
+
 def ticked_sites(sites: Sequence[Site], settings: SiteSettings) -> tuple[Site, ...]:
     """All sites in order of id, with the planner's ticks and figures."""
     required, included, excluded = set(settings.required), set(settings.included), set(settings.excluded)

@@ -12,7 +12,7 @@ from core.workspace import EXAMPLE_EXTRACT
 from dashboard import links
 from dashboard.panels import TABS, sidebar
 from dashboard.panels import map as map_panel
-from dashboard.panels.parts import FIELDS, attributes, bounds, box, button, folded
+from dashboard.panels.parts import attributes, box, button, control, folded
 from dashboard.settings import Backend
 
 JOB_SLOTS = ("plan", "study", "file")  # a page runs one job of each kind at a time
@@ -32,12 +32,6 @@ def _extracts(backend: Backend) -> list[dict[str, Any]]:
 
 
 def _header() -> html.Header:
-    name = html.Label(
-        [
-            html.Span("Name of the plan", className="unseen"),
-            dcc.Input(id={"setting": "name"}, debounce=True, maxLength=300),
-        ]
-    )
     exports = folded(
         "Export",
         box([
@@ -56,7 +50,7 @@ def _header() -> html.Header:
     return html.Header(
         [
             html.H1("Chargeplan"),
-            box(name, "control name", data_key="name", data_kind="text"),
+            control("name", "name"),
             button("Undo", "undo", id="undo"),
             button("Redo", "redo", id="redo"),
             files,
@@ -75,10 +69,6 @@ def layout(backend: Backend, opening: Scenario) -> html.Div:
         "defaults": Scenario().model_dump(mode="json"),
         "opening": opening.model_dump(mode="json"),
         "extracts": extracts,
-        "settings": {
-            key: {"title": field.title, "whole": "int" in str(field.annotation), **bounds(key)}
-            for key, field in FIELDS.items()
-        },
         "encodings": ["utf-8", *LATIN_PAGES, *OTHER_PAGES],
         "limits": {"link": links.LONGEST_FRAGMENT, "uploadMb": limit("upload_mb"), "scenarioMb": limit("scenario_mb")},
     }

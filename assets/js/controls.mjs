@@ -1,93 +1,112 @@
-// The settings' widgets and the scenario, kept the same in both directions.
-import { actions, app, byId, counted, number, on, same, say, setProps } from "./bus.mjs";
-import { edit, sitesNow, valueOf } from "./scenario.mjs";
+// The settings' inputs, built from what dashboard/panels/parts.py describes and kept the same as the scenario.
+import { actions, app, byId, counted, el, number, on, say } from "./bus.mjs";
+import { edit, including, sitesNow, valueOf } from "./scenario.mjs";
 
 const controls = new Map();
-const KINDS = {
-  switch: { toWidget: (value) => (value ? ["on"] : []), fromWidget: (value) => value.length > 0 },
-  number: { toWidget: (value) => String(value ?? ""), fromWidget: typedNumber },
-  text: { fromWidget: (value) => value ?? "" },
-};
 
 /** Takes 1500, 1 500, 1,500, 0.5 and 0,5. */
 export function parseNumber(text) {
   const bare = String(text).replace(/[\s'’]/g, "");
-  return /^[1-9]\d{0,2}(,\d{3})+(\.\d*)?$/.test(bare) ? Number(bare.replaceAll(",", "")) : Number(bare.replace(",", "."));
+  return Number(/^[1-9]\d{0,2}(,\d{3})+(\.\d*)?$/.test(bare) ? bare.replaceAll(",", "") : bare.replace(",", "."));
 }
 
-function typedNumber(text, key) {
-  if (!String(text ?? "").trim()) return valueOf(key, app.config.defaults);
-  const { title, whole, ge, gt, le } = app.config.settings[key];
-  const value = parseNumber(text);
-  if (value >= (ge ?? -Infinity) && value > (gt ?? -Infinity) && value <= le && (!whole || Number.isInteger(value))) return value;
-  say("control", `${title} must be a ${whole ? "whole " : ""}number ${gt === undefined ? `from ${ge}` : `above ${gt}, up`} to ${number(le, le % 1 ? 2 : 0)}.`, { problem: true });
-  return undefined;
+const caption = ({ title, unit, assumed }) => [
+  unit ? `${title}, ${unit}` : title,
+  assumed && el("span", { className: "tag" }, "assumed"),
+];
+
+/** Empty goes back to the default. A value out of range is refused, and the setting stays. */
+function numberBox({ key, title, whole, ge, gt, le, placeholder }, set) {
+  const box = el("input", { type: "text", inputMode: "decimal", ariaLabel: title, placeholder: placeholder ?? "" });
+  box.onchange = () => {
+    const value = parseNumber(box.value);
+    if (!box.value.trim()) return set(valueOf(key, app.config.defaults));
+    if (value >= (ge ?? gt) && value !== gt && value <= le && (!whole || Number.isInteger(value))) return set(value);
+    set(valueOf(key));
+    const range = `${gt === undefined ? `from ${ge}` : `above ${gt}, up`} to ${number(le, le % 1 ? 2 : 0)}`;
+    say("control", `${title} must be a ${whole ? "whole " : ""}number ${range}.`, { problem: true });
+  };
+  return box;
 }
+
+function textBox({ title, max_length: maxLength = 300 }, set) {
+  const box = el("input", { type: "text", maxLength, ariaLabel: title, onchange: () => set(box.value) });
+  return box;
+}
+
+const labelled = (about, box) => [[el("span", {}, caption(about)), box], (value) => (box.value = value ?? "")];
+
+function group(about, type, choose, isChosen) {
+  const inputs = about.options.map(([value]) => el("input", { type, name: about.key, onchange: (event) => choose(value, event.target.checked) }));
+  const labels = inputs.map((input, index) => el("label", {}, input, about.options[index][1]));
+  const show = (value) => inputs.forEach((input, index) => (input.checked = isChosen(value, about.options[index][0])));
+  return [[el("fieldset", {}, el("legend", {}, caption(about)), labels)], show];
+}
+
+// Each kind gives its elements, and a function that shows a value in them.
+const KINDS = {
+  number: (about, set) => labelled(about, numberBox(about, set)),
+  text: (about, set) => labelled(about, textBox(about, set)),
+  name(about, set) {
+    const box = textBox(about, set);
+    return [[box], (value) => (box.value = value)];
+  },
+  choice: (about, set) => group(about, "radio", set, (value, option) => value === option),
+  ticks: (about, set) =>
+    group(about, "checkbox", (option, wanted) => set(including(valueOf(about.key), [option], wanted)), (value, option) => value.includes(option)),
+  switch(about, set) {
+    const box = el("input", { type: "checkbox", onchange: () => set(box.checked) });
+    return [[el("label", {}, box, about.title)], (value) => (box.checked = value)];
+  },
+  slider(about, set) {
+    const box = numberBox(about, set);
+    const range = el("input", { type: "range", step: about.step, ariaLabel: about.title });
+    range.oninput = () => (box.value = range.value);
+    range.onchange = () => set(range.valueAsNumber); // on release
+    const show = (value) => {
+      const most = about.key === "siting.count" && app.plan ? Math.min(app.plan.candidates, 300) : about.max;
+      Object.assign(range, { min: about.min, max: Math.max(most, value), value });
+      box.value = value;
+    };
+    return [[el("span", {}, caption(about)), range, box], show];
+  },
+};
 
 function showValues() {
   for (const [key, control] of controls) {
-    const value = (KINDS[control.kind]?.toWidget ?? ((plain) => plain))(valueOf(key));
-    const props = same(value, control.value) ? {} : { value };
-    if (control.kind === "slider") {
-      const most = key === "siting.count" ? Math.max(2, Math.min(app.plan?.candidates ?? 50, 1000)) : control.max;
-      const range = { min: Math.min(control.min, value), max: Math.max(most, value) };
-      if (!same(range, control.range)) Object.assign(props, (control.range = range));
-    }
-    control.value = value;
-    if (Object.keys(props).length) setProps({ setting: key }, props);
-    const [when, wanted] = control.node.dataset.when?.split("=") ?? [];
+    const [when, wanted] = control.when?.split("=") ?? [];
+    const value = valueOf(key);
     control.node.hidden = Boolean(when) && valueOf(when) !== wanted;
-    control.node.classList.toggle("changed", !same(valueOf(key), valueOf(key, app.config.defaults)));
+    control.node.classList.toggle("changed", value !== valueOf(key, app.config.defaults));
+    // A plan that arrives must not undo what the planner is in the middle of typing or dragging.
+    if (value !== control.shown || !control.node.contains(document.activeElement)) control.show((control.shown = value));
   }
-  const { counts } = app.scenario.traffic;
-  byId("counts-words").textContent = counts.length ? `${counted(counts.length, "count")} loaded.` : "No counts: traffic is estimated from road classes.";
-  const sites = sitesNow();
-  byId("sites-words").textContent = app.plan ? `${number(sites.filter((site) => site.ticked).length)} of ${counted(sites.length, "site")} ticked. Click a square on the map to change one.` : "";
+  const [counts, sites] = [app.scenario.traffic.counts.length, sitesNow()];
+  const ticked = `${number(sites.filter((site) => site.ticked).length)} of ${counted(sites.length, "site")} ticked.`;
+  byId("counts-words").textContent = counts ? `${counted(counts, "count")} loaded.` : "No counts: traffic is estimated from road classes.";
+  byId("sites-words").textContent = app.plan ? `${ticked} Click a square on the map to change one.` : "";
 }
 
-function takeValues(triggered) {
-  const changes = {};
-  for (const { prop_id: id, value } of triggered) {
-    const key = JSON.parse(id.slice(0, id.lastIndexOf("."))).setting;
-    const control = controls.get(key);
-    if (same(value, control.value)) continue;
-    control.value = value;
-    say("control");
-    const taken = KINDS[control.kind]?.fromWidget ? KINDS[control.kind].fromWidget(value, key) : (value ?? undefined);
-    if (key === "traffic.hourly" && taken === "custom" && !app.scenario.traffic.hourly_shares) actions.upload("curve");
-    else if (taken !== undefined) changes[key] = taken;
-  }
-  edit(changes);
-  showValues();
-}
-
-/** Dash's widgets cannot be given accessible names from Python, and the sliders load late. */
-function nameWidgets() {
-  for (const [key, control] of controls) {
-    const { title } = app.config.settings[key];
-    for (const widget of control.node.querySelectorAll("[role=slider], [role=listbox], [role=radiogroup], input[type=text], input[type=number]")) {
-      widget.setAttribute("aria-label", title);
-      widget.setAttribute("aria-description", control.node.dataset.hint ?? "");
-    }
-  }
+function take(key, value) {
+  say("control");
+  if (key === "traffic.hourly" && value === "custom" && !app.scenario.traffic.hourly_shares) actions.upload("curve");
+  else edit({ [key]: value });
+  controls.get(key).show(valueOf(key));
 }
 
 export function startControls() {
-  for (const node of document.querySelectorAll(".control[data-key]")) {
-    const { min, max } = window.dash_component_api.getLayout({ setting: node.dataset.key }).props;
-    controls.set(node.dataset.key, { node, kind: node.dataset.kind, min, max, range: { min, max } });
+  for (const node of document.querySelectorAll(".control")) {
+    const about = { key: node.dataset.key, ...JSON.parse(node.dataset.control) };
+    const [elements, show] = KINDS[about.kind](about, (value) => take(about.key, value));
+    node.replaceChildren(...elements);
+    node.querySelectorAll("input").forEach((input) => (input.ariaDescription = node.dataset.hint));
+    controls.set(about.key, { node, show, when: about.when });
   }
-  nameWidgets();
-  new MutationObserver(nameWidgets).observe(document.querySelector(".steps"), { childList: true, subtree: true });
   for (const event of ["mouseover", "focusin"]) {
     byId("sidebar").addEventListener(event, ({ target }) => {
       byId("hint").textContent = target.closest("[data-hint]")?.dataset.hint ?? "";
     });
   }
-  // A slider's number box commits only when it loses focus.
-  byId("sidebar").addEventListener("keyup", ({ key, target }) => {
-    if (key === "Enter" && target.matches(".slider input")) target.closest(".slider").querySelector("[role=slider]").focus();
-  });
   let shown = {};
   on("scenario", () => {
     const onlyOutage = Object.keys(app.scenario).every((name) => name === "outage" || app.scenario[name] === shown[name]);
@@ -95,7 +114,6 @@ export function startControls() {
     if (!onlyOutage) showValues();
   });
   on("plan", showValues);
-  on("controls", takeValues);
   actions.reveal = (key) => {
     const { node } = controls.get(key);
     for (let folded = node; (folded = folded.parentElement.closest("details")); ) folded.open = true;

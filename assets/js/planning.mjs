@@ -24,7 +24,8 @@ function progress(words, done) {
 function rest() {
   const { plan } = app;
   const verdict = plan?.status === "optimal" ? "Solved: proven optimal" : "Solved: the best found in the time";
-  progress(isCurrent() ? verdict : plan ? "The plan shown is for earlier settings" : "No plan yet");
+  const stale = document.body.dataset.draft === "true" ? "A first plan: the search did not finish" : "The plan shown is for earlier settings";
+  progress(isCurrent() ? verdict : plan ? stale : "No plan yet");
 }
 
 function fail(error) {
@@ -80,7 +81,7 @@ async function replan() {
     });
     draft = null;
     if (!result || !(await display(result.plan, () => mine === turn))) return;
-    planned = asked;
+    [planned, document.body.dataset.draft] = [asked, false];
     settle();
   } catch (error) {
     if (mine === turn) fail(error);

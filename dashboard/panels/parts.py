@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from dash import dcc, html
+from dash import html
 
 from core.scenario import ASSUMED, about, fields
 
@@ -36,52 +36,36 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]], **more: Any) -> 
     return html.Table([head, html.Tbody([html.Tr([html.Td(cell) for cell in row]) for row in rows])], **more)
 
 
-def bounds(key: str) -> dict[str, float]:
-    names = ("ge", "gt", "le")
-    return {name: getattr(rule, name) for rule in FIELDS[key].metadata for name in names if hasattr(rule, name)}
+def control(key: str, kind: str, when: str | None = None, **details: Any) -> html.Div:
+    """A setting, described for assets/js/controls.mjs. `when` is "key=value", if it applies only then.
 
-
-def _control(key: str, kind: str, widget: Any, when: str | None, titled: bool = True) -> html.Div:
-    """A setting's widget under its title, unit and source, with its meaning at hand."""
+    The script fills it with the browser's own inputs: Dash's nest checkboxes in list options, which screen
+    readers cannot use, and give their sliders no name.
+    """
     field = FIELDS[key]
-    unit, source = about(field, "unit"), about(field, "source")
-    caption = [html.Span(f"{field.title}{f', {unit}' if unit else ''}", className="title")]
-    if source == ASSUMED:
-        caption.append(html.Span("assumed", className="tag"))
+    source, rules = about(field, "source"), ("ge", "gt", "le", "max_length")
+    described = {
+        "kind": kind,
+        "title": field.title,
+        "unit": about(field, "unit"),
+        "assumed": source == ASSUMED,
+        "whole": "int" in str(field.annotation),
+        "when": when,
+        **{name: getattr(rule, name) for rule in field.metadata for name in rules if hasattr(rule, name)},
+        **details,
+    }
     hint = f"{field.description}{f' Default: {source}.' if source else ''}"
-    content = [box(caption, "caption"), widget] if titled else [widget]
-    return box(content, f"control {kind}", data_key=key, data_kind=kind, data_hint=hint, data_when=when)
-
-
-def _id(key: str) -> dict[str, str]:
-    return {"setting": key}
+    return box(None, f"control {kind}", data_key=key, data_hint=hint, data_control=json.dumps(described))
 
 
 def slider(key: str, low: float, high: float, step: float, when: str | None = None) -> html.Div:
-    """Its ends stretch to take a scenario's value that lies beyond them."""
-    widget = dcc.Slider(low, high, step, value=FIELDS[key].default, marks=None, id=_id(key), updatemode="mouseup")
-    return _control(key, "slider", widget, when)
+    """The box beside it takes any value that the setting allows, and the ends then stretch."""
+    return control(key, "slider", when, min=low, max=high, step=step)
 
 
 def number(key: str, when: str | None = None, placeholder: str = "") -> html.Div:
-    widget = dcc.Input(id=_id(key), type="text", inputMode="numeric", debounce=True, placeholder=placeholder)
-    return _control(key, "number", widget, when)
+    return control(key, "number", when, placeholder=placeholder)
 
 
-def text(key: str) -> html.Div:
-    return _control(key, "text", dcc.Input(id=_id(key), type="text", debounce=True), None)
-
-
-def choice(key: str, labels: Mapping[Any, str], when: str | None = None, inline: bool = False) -> html.Div:
-    options: Any = [{"label": label, "value": value} for value, label in labels.items()]
-    return _control(key, "choice", dcc.RadioItems(options, id=_id(key), inline=inline), when)
-
-
-def ticks(key: str, labels: Mapping[str, str]) -> html.Div:
-    options: Any = [{"label": label, "value": value} for value, label in labels.items()]
-    return _control(key, "ticks", dcc.Checklist(options, [], id=_id(key), inline=True), None)
-
-
-def switch(key: str) -> html.Div:
-    options: Any = [{"label": FIELDS[key].title, "value": "on"}]
-    return _control(key, "switch", dcc.Checklist(options, [], id=_id(key)), None, titled=False)
+def choice(key: str, labels: Mapping[Any, str], when: str | None = None, kind: str = "choice") -> html.Div:
+    return control(key, kind, when, options=list(labels.items()))

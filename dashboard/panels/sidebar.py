@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import ALL, Dash, Input, Output, State, dcc, html
+from dash import Dash, Input, Output, State, dcc, html
 
 from core.chargers import CAR_RANGE_KM, CHARGERS
 from core.errors import ChargeplanError
@@ -10,7 +10,7 @@ from core.examples import EXAMPLES, PRESETS, example
 from core.inputs.tags import ROAD_CLASSES
 from core.sites import KIND_LABELS
 from dashboard import places
-from dashboard.panels.parts import attributes, box, button, choice, folded, number, slider, switch, text, ticks
+from dashboard.panels.parts import attributes, box, button, choice, control, folded, number, slider
 from dashboard.settings import backend
 
 
@@ -46,7 +46,11 @@ def _area(extracts: list[dict[str, Any]]) -> html.Details:
 def _sites() -> html.Details:
     return _step(
         "2 Sites",
-        ticks("sites.kinds", {kind: KIND_LABELS[kind] for kind in ("park", "mall", "parking", "fuel", "charger")}),
+        choice(
+            "sites.kinds",
+            {kind: KIND_LABELS[kind] for kind in ("park", "mall", "parking", "fuel", "charger")},
+            kind="ticks",
+        ),
         box(None, "quiet", id="sites-words"),
         box(
             [
@@ -79,7 +83,7 @@ def _traffic() -> html.Details:
             slider("traffic.speed_kmh.motorway", 30, 140, 1),
             slider("traffic.gap_m", 1, 15, 0.5),
             number("traffic.reaction_s"),
-            switch("traffic.posted_limits"),
+            control("traffic.posted_limits", "switch"),
         ),
         folded(
             "Counts and hours",
@@ -112,18 +116,18 @@ def _stations() -> html.Details:
     }
     return _step(
         "4 Stations",
-        choice("siting.goal", goals, inline=True),
+        choice("siting.goal", goals),
         slider("siting.count", 1, 50, 1, when="siting.goal=count"),
         slider("siting.reach_min", 0.5, 15, 0.1),
-        choice("siting.backup", {0: "None", 1: "One", 2: "Two"}, when="siting.goal=fewest", inline=True),
+        choice("siting.backup", {0: "None", 1: "One", 2: "Two"}, when="siting.goal=fewest"),
         *(number(f"costs.{name}", when="siting.goal=cost") for name in ("time_per_h", "upkeep_per_year", "life_years")),
-        choice("sizing.design_case", {"n0": "N-0", "n1": "N-1", "n2": "N-2"}, inline=True),
+        choice("sizing.design_case", {"n0": "N-0", "n1": "N-1", "n2": "N-2"}),
         folded(
             "Chargers and sizing",
-            choice("sizing.charger", {name: charger.label for name, charger in CHARGERS.items()}, inline=True),
+            choice("sizing.charger", {name: charger.label for name, charger in CHARGERS.items()}),
             number("sites.max_ports"),
-            choice("sizing.rule", {"queue": "Short waits", "paper": "The paper's Eq. 32"}, inline=True),
-            choice("sizing.statistic", {"worst": "Worst case", "two_sigma": "Mean + 2σ"}, inline=True),
+            choice("sizing.rule", {"queue": "Short waits", "paper": "The paper's Eq. 32"}),
+            choice("sizing.statistic", {"worst": "Worst case", "two_sigma": "Mean + 2σ"}),
             *(number(f"sizing.{name}") for name in ("wait_min", "share_pct", "duration_cv", "power_factor")),
             number("siting.time_limit_s"),
         ),
@@ -134,12 +138,12 @@ def _stations() -> html.Details:
 def _costs() -> html.Details:
     return _step(
         "5 Grid and cost",
-        text("costs.currency"),
+        control("costs.currency", "text"),
         number("costs.port", placeholder="by charger"),
         *(number(f"costs.{name}") for name in ("site", "transformer", "transformer_per_kva", "trench_per_m")),
-        choice("sizing.transformers", {"iec": "IEC", "us": "US"}, inline=True),
+        choice("sizing.transformers", {"iec": "IEC", "us": "US"}),
         number("demand.ev_share_today_pct"),
-        switch("grid.mapped"),
+        control("grid.mapped", "switch"),
         open=False,
     )
 
@@ -184,8 +188,3 @@ def register(app: Dash) -> None:
         State("search", "value"),
         prevent_initial_call=True,
     )(found_places)
-    app.clientside_callback(
-        "() => { window.chargeplanEmit?.('controls', dash_clientside.callback_context.triggered) }",
-        Input({"setting": ALL}, "value"),
-        prevent_initial_call=True,
-    )

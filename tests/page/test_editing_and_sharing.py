@@ -42,7 +42,7 @@ def test_placing_editing_undo_redo_and_reload(planner):
     for _ in range(6):
         planner.press("Undo")
     assert planner.station_ids == original
-    expect(planner.control("traffic.years").get_by_role("slider")).to_have_attribute("aria-valuenow", "10")
+    expect(planner.control("traffic.years").get_by_role("slider")).to_have_value("10")
     expect(planner.page.locator("#undo")).to_be_disabled()
     for _ in range(6):
         planner.page.keyboard.press("Control+y")
@@ -68,7 +68,8 @@ def test_a_link_restores_everything_on_a_restarted_server_with_an_empty_disk(pla
         shutil.rmtree(server.data)
         recipient = planners(server.start() and link)
         for what in ("plan.stations", "state.load", "look", "map.getZoom()", "scenario.area", "scenario.name"):
-            assert recipient.read(what) == sender.read(what), what
+            as_json = f"JSON.parse(JSON.stringify(chargeplan.{what}))"
+            assert recipient.page.evaluate(as_json) == sender.page.evaluate(as_json), what
         recipient.look_at(24.944, 60.17, 14)
         recipient.page.locator(".leaflet-draw-edit-edit").click()
         corner = recipient.read("scenario.area.polygon.coordinates[0][2]")

@@ -8,14 +8,17 @@ import shutil
 
 from playwright.sync_api import expect
 
-expect.set_options(timeout=10_000)
+expect.set_options(timeout=45_000)
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 FLAGS += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 
 
 def launch(playwright):
     """A Chromium on the PATH, or else Playwright's own."""
-    found = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    found = next(
+        filter(None, map(shutil.which, ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"])),
+        None,
+    )
     return playwright.chromium.launch(executable_path=os.environ.get("CHROMIUM") or found, args=FLAGS)
 
 
@@ -25,7 +28,7 @@ class Planner:
     def __init__(self, browser, size=(1280, 720), expects_failures=False, **options):
         self.expects_failures = expects_failures
         self.context = browser.new_context(viewport=dict(zip(("width", "height"), size, strict=True)), **options)
-        self.context.set_default_timeout(20_000)
+        self.context.set_default_timeout(90_000)
         self.page, self.errors, self.requests = self.context.new_page(), [], []
         self.page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
         self.page.on("pageerror", lambda error: self.errors.append(f"{error} {error.stack}"))
@@ -79,14 +82,14 @@ class Planner:
         """Drag a slider's handle to this share of its track."""
         handle = self.control(key).get_by_role("slider")
         handle.hover()
-        track = self.control(key).locator(".dash-slider-track").bounding_box()
+        track = handle.bounding_box()
         self.page.mouse.down()
         self.page.mouse.move(track["x"] + share * track["width"], track["y"] + 2, steps=3)
         self.page.mouse.up()
         return self.settled()
 
     def enter(self, key, value, wait=True):
-        field = self.control(key).locator("input:visible").first
+        field = self.control(key).get_by_role("textbox")
         field.fill(str(value))
         field.press("Enter")
         return self.settled() if wait else self

@@ -28,6 +28,7 @@ Grid = Callable[[], Iterable[Sequence[Any]]]
 
 def delimited(text: str) -> Table:
     """The separator is the one that a `sep=` line names, or else the one that gives the best headers."""
+    check_limit("rows", max(text.count("\n"), text.count("\r")) - 1)
     declared = re.match(r'"?sep=(.)"?[,;\t]*(\r\n|\r|\n)', text, re.IGNORECASE)
     text = text[declared.end() :] if declared else text
 
@@ -92,9 +93,9 @@ def _below_headers(grid: Grid) -> Table:
     def numbers(row: Row) -> int:
         return sum(bool(re.fullmatch(r"[-+]?[0-9][-0-9.,:% ]*", text_of(cell))) for cell in row.cells)
 
-    above_data = list(
-        itertools.takewhile(lambda row: 2 * numbers(row) < len(row.cells) or header_score(row.cells) > 5, top)
-    )
+    # With no word that we know, the headers are the fullest row above the first that is mostly numbers.
+    wordy = [row for row in top if 2 * numbers(row) < len(row.cells) and header_score(row.cells)]
+    above_data = wordy or itertools.takewhile(lambda row: 2 * numbers(row) < len(row.cells), top)
     head = max(
         above_data, key=lambda row: (header_score(row.cells), sum(bool(text_of(c)) for c in row.cells)), default=None
     )

@@ -1,0 +1,56 @@
+"""Install from a built wheel and from a git URL, outside the checkout, and use both commands."""
+
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+import urllib.request
+import venv
+from contextlib import suppress
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def fetch(url: str) -> bytes:
+    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url, timeout=60) as reply:
+        return reply.read()
+
+
+def use(command: Path, folder: Path) -> None:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    url = f"http://127.0.0.1:{port}/"
+    env = {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "REDIS_URL")}
+    env |= {"CHARGEPLAN_DATA_DIR": str(folder / "data"), "CHARGEPLAN_OVERPASS_URL": url}
+    subprocess.run([command, "plan", "--out", "out", "--also", "all"], cwd=folder, env=env, check=True)
+    assert len((folder / "out" / "stations.csv").read_bytes().splitlines()) == 11
+    with subprocess.Popen([command, "serve", "--no-browser", "--port", str(port)], cwd=folder, env=env) as server:
+        try:
+            for _ in range(300):
+                with suppress(OSError):
+                    fetch(f"{url}healthz")
+                    break
+                assert server.poll() is None, "the server stopped"
+                time.sleep(1)
+            assert b"main.mjs" in fetch(url)
+            assert b"Central Helsinki" in fetch(f"{url}_dash-layout")
+            for asset in filter(Path.is_file, (ROOT / "assets").rglob("*")):
+                assert fetch(url + asset.relative_to(ROOT).as_posix()) == asset.read_bytes(), asset
+        finally:
+            server.terminate()
+
+
+with tempfile.TemporaryDirectory() as name:
+    scratch = Path(name)
+    subprocess.run([sys.executable, "-m", "build", "--quiet", "--outdir", scratch, ROOT], check=True)
+    venv.create(scratch / "env", with_pip=True)
+    pip = [scratch / "env" / "bin" / "python", "-m", "pip", "--quiet", "--disable-pip-version-check"]
+    for source in (next(scratch.glob("*.whl")), f"git+{ROOT.as_uri()}"):
+        subprocess.run([*pip, "install", source], check=True)
+        use(scratch / "env" / "bin" / "chargeplan", Path(tempfile.mkdtemp(dir=scratch)))
+        subprocess.run([*pip, "uninstall", "--yes", "chargeplan"], check=True)
+print("The wheel and the git URL both install and work.")

@@ -1,0 +1,131 @@
+import json
+import socket
+from dataclasses import replace
+
+import pytest
+
+import core
+from core.errors import MapServiceError, NoRoadsError
+from core.examples import example
+from core.inputs.area import area_shape
+from core.inputs.overpass import ATTEMPTS, MapService
+from core.scenario import Scenario
+from core.scenario_io import with_settings
+from core.storage import Cache, DiskStore
+from core.workspace import Workspace
+from dashboard import places
+from dashboard.settings import Backend, Settings
+from tests.support.data import public
+from tests.support.town import Town, box
+
+AREA = {"area.polygon": box(100, -200, 1700, 1900)}
+
+
+@pytest.fixture
+def workspace(map_server, tmp_path):
+    service = MapService(map_server.url + "/api", "Chargeplan test", timeout_s=1, pause_s=0.001)
+    return Workspace(Cache(DiskStore(tmp_path / "cache", 100)), overpass_service=service)
+
+
+def assert_same_plan_both_ways(town, settings, workspace):
+    online, local = core.plan(with_settings(Scenario(), settings), workspace), town.plan(settings)
+    assert (online.study.ground.extract, local.study.ground.extract is None) == (None, False)
+    assert online.study.ground.key == local.study.ground.key
+    assert online.normal.load.tolist() == local.normal.load.tolist()
+
+
+def test_overpass_and_an_extract_give_the_same_plan_and_replies_are_cached(town, map_server, workspace):
+    ring = [(500, 500), (700, 500), (700, 700), (500, 500)]
+    town.relation([town.way(ring[:3]), town.way(ring[2:])], leisure="park", name="Two ways")
+    town.road([(300, 300), (350, 350), 999_999])
+    map_server.serve(town)
+    lookup = socket.getaddrinfo
+    assert_same_plan_both_ways(town, AREA, workspace)
+    core.plan(with_settings(Scenario(), AREA | {"traffic.gap_m": 3}), workspace)
+    assert [(each["path"], each["headers"]["User-Agent"]) for each in map_server.requests] == [
+        ("/api/interpreter", "Chargeplan test")
+    ] * 2
+    assert socket.getaddrinfo is lookup
+
+
+def test_real_replies_give_the_same_plan_as_the_same_data_in_an_extract(map_server, workspace, tmp_path):
+    map_server.roads, map_server.places = (
+        json.loads(public(f"overpass/kamppi_{name}.json").read_text())["elements"]
+        for name in ("all_network", "parks_features")
+    )
+    town = Town(tmp_path)
+    town.elements = list({(each["type"], each["id"]): each for each in map_server.roads + map_server.places}.values())
+    corners = [[24.922, 60.161], [24.941, 60.161], [24.941, 60.172], [24.922, 60.172]]
+    assert_same_plan_both_ways(town, {"area.polygon": {"type": "Polygon", "coordinates": [corners]}}, workspace)
+
+
+def test_an_area_inside_an_extract_on_offer_needs_no_network(town, map_server, workspace):
+    plan = core.plan(
+        with_settings(Scenario(), {"area.polygon": box(100, 100, 1900, 1900)}),
+        replace(workspace, extracts=(town.save(),)),
+    )
+    assert plan.stations
+    assert map_server.requests == []
+
+
+def partial_reply(town):
+    return json.dumps({"elements": town.elements[:60], "remark": "runtime error: Query timed out"}).encode()
+
+
+@pytest.mark.parametrize("second_query", [False, True])
+@pytest.mark.parametrize(
+    ("status", "body", "words"),
+    [
+        (429, b"", "too busy"),
+        (504, b"", "timed out"),
+        (200, b"<html>Sorry</html>", "not map data"),
+        (200, b"", "empty reply"),
+        (200, b'{"elements": [{"type": "no', "not map data"),
+        (0, b"", "could not be reached"),
+        (200, partial_reply, "incomplete"),
+    ],
+)
+def test_a_failing_overpass_is_tried_three_times_and_nothing_partial_is_kept(
+    town, map_server, workspace, status, body, words, second_query
+):
+    map_server.serve(town)
+    scenario, fault = with_settings(Scenario(), AREA), (status, body(town) if callable(body) else body)
+    map_server.faults = [None] * second_query + [fault] * ATTEMPTS
+    with pytest.raises(MapServiceError, match=words):
+        core.plan(scenario, workspace)
+    assert len(map_server.requests) == second_query + ATTEMPTS
+    map_server.faults = [fault] * (ATTEMPTS - 1)
+    assert core.plan(scenario, workspace).study.ground.key == town.plan(AREA).study.ground.key
+
+
+def test_a_silent_overpass_times_out(map_server, workspace):
+    map_server.delay_s = 30
+    with pytest.raises(MapServiceError, match="did not answer in time"):
+        core.plan(with_settings(Scenario(), AREA), workspace)
+
+
+def test_an_empty_reply_is_an_area_with_no_roads(workspace):
+    with pytest.raises(NoRoadsError):
+        core.plan(with_settings(Scenario(), AREA), workspace)
+
+
+@pytest.mark.parametrize(("name", "stations"), [("case_a", 35), ("case_b", 9)])
+def test_the_papers_cases_plan_on_streets_from_overpass(map_server, workspace, tmp_path, name, stations):
+    town, scenario = Town.grid(tmp_path, size=15, block_m=160, sites=90), example(name)
+    west, south, *_ = area_shape(scenario.area.polygon)[0].bounds
+    for node in (each for each in town.elements if "lon" in each):
+        node.update(lon=node["lon"] - 10 + west, lat=node["lat"] + south)
+    map_server.serve(town)
+    assert len(core.plan(with_settings(scenario, {"siting.time_limit_s": 1}), workspace).stations) == stations
+
+
+def test_a_real_nominatim_reply(map_server, workspace, tmp_path):
+    map_server.found = json.loads(public("overpass/nominatim_slo.json").read_text())
+    backend = Backend(
+        Settings(nominatim=MapService(map_server.url, "test")), workspace, DiskStore(tmp_path / "jobs", 1)
+    )
+    county, *others = places.search("San Luis Obispo", backend)
+    assert county["name"].startswith("San Luis Obispo County")
+    assert county["bounds"][0] < -120.4 < county["bounds"][2]
+    assert county["outline"] is None  # larger than the limit on area
+    assert others[0]["outline"]
