@@ -8,7 +8,6 @@ import numpy as np
 
 from core.arrays import Bools, Floats, Ints
 from core.assignment import Assigner, Assignment, Problem
-from core.assignment.transport import Shipments, ship
 from core.costs import Costs, station_costs
 from core.energy import hourly_energy_kwh
 from core.grid import Grid
@@ -92,11 +91,6 @@ class Plan(LightlyPickled):
         drawn_kw = np.minimum(self.hourly_kwh(load), self.sizes.installed_kw[:, None])
         return drawn_kw / self.scenario.sizing.power_factor
 
-    @cached_property
-    def _warm_start(self) -> Shipments:
-        problem = self.problem
-        return ship(problem.cost, self.study.demand.arrivals, problem.station_limit, np.ones(problem.stations, bool))
-
     def state(self, outage: Iterable[str] | None = None) -> State:
         """With these stations and substations off; by default, the scenario's. Nothing moves or is resized."""
         ids, substations = np.array(self.ids), [site.id for site in self.study.substations]
@@ -105,7 +99,7 @@ class Plan(LightlyPickled):
         is_open = ~np.isin(ids, off) & ~np.isin(self.grid.substation, np.flatnonzero(np.isin(substations, off)))
         result, arrivals = self.normal, self.study.demand.arrivals
         if not is_open.all():
-            warm = self._warm_start if self.scenario.traffic.seed is None else None
+            warm = self.problem.all_up(arrivals) if self.scenario.traffic.seed is None else None
             arrivals = self.study.demand.arrivals_when(ids[~is_open].tolist())
             result = Assigner(self.problem).assign(arrivals, is_open, warm)[0]
         return State(off, is_open, arrivals, result, *self.study.rule.waits(result.load, self.sizes.ports))

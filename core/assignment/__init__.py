@@ -22,7 +22,9 @@ class Assigner:
     def assign(self, arrivals: Floats, is_open: Bools, warm: Shipments | None = None) -> tuple[Assignment, Shipments]:
         """The optimum, and a warm start for cases with the same arrivals and more stations out."""
         problem, started = self.problem, time.perf_counter()
-        if warm is None:
+        if is_open.all():
+            trips = problem.all_up(arrivals)
+        elif warm is None:
             trips = ship(problem.cost, arrivals, problem.station_limit, is_open)
         else:
             trips = reship(problem.cost, warm, problem.station_limit, is_open)

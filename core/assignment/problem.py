@@ -1,12 +1,12 @@
 """Who can drive where, and the form of an answer."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from core.arrays import Bools, Floats, Ints, sums
-from core.assignment.transport import UNSERVED_MIN, ship
+from core.assignment.transport import UNSERVED_MIN, Shipments, ship
 from core.routing import Roads
 
 TIE_BREAK_MIN = 1e-9  # of equally near stations, the earlier one fills first
@@ -35,6 +35,7 @@ class Problem:
     minutes: Floats  # origins x stations by the quickest path; infinite out of range
     cost: Floats  # the same with ties broken, and a last column for going unserved
     via: Ints
+    _last_all_up: dict[str, tuple[Floats, Shipments]] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def of(
@@ -60,9 +61,17 @@ class Problem:
             via=self.via[keep],
         )
 
+    def all_up(self, arrivals: Floats) -> Shipments:
+        """The N-0 trips under station limits. The last answer is kept, as every later stage starts from it."""
+        last = self._last_all_up.get("answer")
+        if last is None or not np.array_equal(last[0], arrivals):
+            last = arrivals, ship(self.cost, arrivals, self.station_limit, np.ones(self.stations, dtype=bool))
+            self._last_all_up["answer"] = last
+        return last[1]
+
     def least_travel(self, arrivals: Floats) -> tuple[float, float]:
         """Vehicle-minutes and the unserved as siting sees them: with every station up, and no road limits."""
-        origin, station, flow, _ = ship(self.cost, arrivals, self.station_limit, np.ones(self.stations, dtype=bool))
+        origin, station, flow, _ = self.all_up(arrivals)
         served = station < self.stations
         return float((flow[served] * self.minutes[origin[served], station[served]]).sum()), float(flow[~served].sum())
 

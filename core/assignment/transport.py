@@ -29,46 +29,58 @@ class Shipments(NamedTuple):
 
 def ship(cost: Floats, arrivals: Floats, limit: Floats, is_open: Bools) -> Shipments:
     """The cheapest trips. `cost` is origins x stations, plus a last column, never full, for going unserved."""
-    origin = np.flatnonzero(arrivals > 0)
-    nowhere = Shipments(origin, np.full(len(origin), -1), arrivals[origin], np.zeros(cost.shape[1]))
-    return reship(cost, nowhere, limit, is_open)
+    origin, price = np.flatnonzero(arrivals > 0), np.where(np.append(is_open, True), 0.0, np.inf)
+    nearest = (cost if is_open.all() else cost + price).argmin(axis=1)[origin]
+    return _within_limits(cost, Shipments(origin, nearest, arrivals[origin], price), limit)
 
 
 def reship(cost: Floats, before: Shipments, limit: Floats, is_open: Bools) -> Shipments:
     """The cheapest trips, starting from those of a case with fewer stations out."""
-    price = np.where(np.append(is_open, True), before.price, np.inf)
-    origin, station, flow = _rebalance(cost, np.append(limit, np.inf), price, *before[:3])
-    return Shipments(origin, station, flow, price)
+    price, station = np.where(np.append(is_open, True), before.price, np.inf), before.station.copy()
+    stranded = np.flatnonzero(np.isinf(price)[station])
+    station[stranded] = (cost[before.origin[stranded]] + price).argmin(axis=1)
+    return _within_limits(cost, Shipments(before.origin, station, before.flow, price), limit)
+
+
+def _within_limits(cost: Floats, start: Shipments, limit: Floats) -> Shipments:
+    origin, station, flow, price = start
+    limit, columns = np.append(limit, np.inf), len(price)
+    for _ in range(100 * columns):
+        if (np.bincount(station, flow, columns) <= limit + 2 * _NOTHING * (1 + limit)).all():
+            return Shipments(origin, station, flow, price)
+        rows = 3 * len(flow) + 4 * columns
+        trips, flows = np.empty((rows, 4), np.int64), np.zeros(rows)
+        firsts = np.full(columns, -1), np.full(len(cost), -1)
+        used = _rebalance(cost, limit, price, origin, station, flow, trips, flows, *firsts)
+        kept = np.flatnonzero(flows[:used] > 0)
+        origin, station, flow = trips[:, 0][kept], trips[:, 1][kept], flows[kept]
+    raise AssertionError("the assignment does not settle")
 
 
 @compiled
 def _rebalance(
-    cost: Floats, limit: Floats, price: Floats, origins: Ints, stations: Ints, flows: Floats
-) -> tuple[Ints, Ints, Floats]:
-    columns = cost.shape[1]
-    # A trip is a row of `trips`: origin, station, the station's next trip, the origin's next trip.
-    trips, flow = (np.empty((2 * len(flows) + 2 * columns, 4), np.int64), np.zeros(2 * len(flows) + 2 * columns))
-    first_at, first_from = np.full(columns, -1), np.full(cost.shape[0], -1)
-    load, used = np.zeros(columns), 0
+    cost: Floats, limit: Floats, price: Floats, origins: Ints, stations: Ints, flows: Floats,
+    trips: Ints, flow: Floats, first_at: Ints, first_from: Ints,
+) -> int:  # fmt: skip
+    """Fill `trips` and `flow`, and say how many rows are used. Stops early when rows or patience run out.
+
+    A row of `trips` is an origin, a station, the station's next trip and the origin's next trip.
+    """
+    columns, load, patience = len(price), np.zeros(len(price)), 20 * len(flow)
+    used = 0 * columns  # a plain 0 would make numba compile the helpers a second time, for that constant
     for old in range(len(flows)):
-        origin, station = origins[old], stations[old]
-        if station < 0 or price[station] == np.inf:
-            station = 0
-            for other in range(columns):
-                if cost[origin, other] + price[other] < cost[origin, station] + price[station]:
-                    station = other
-        trip = _trip(trips, first_at, first_from, used, origin, station)
+        trip = _trip(trips, first_at, first_from, used, origins[old], stations[old])
         used = max(used, trip + 1)
         flow[trip] += flows[old]
-        load[station] += flows[old]
+        load[stations[old]] += flows[old]
 
     # The arc from a to b moves the trip at a that loses least by going to b. Each arc keeps a shortlist of
     # such trips, made on first use; `extra` is what the best would lose, or less while that is unknown.
     extra, mover = np.empty((columns, columns)), np.empty((columns, columns), np.int64)
-    shortlist, listed = (np.empty((columns, columns, _SHORTLIST), np.int32), np.zeros((columns, columns), np.int8))
-    known = np.zeros(columns, np.bool_)
-    distance, parent = np.empty(columns), np.empty(columns, np.int64)
-    settled, is_settled = np.empty(columns, np.int64), np.empty(columns, np.bool_)
+    shortlist, listed = (np.empty((columns, columns, _SHORTLIST), np.int32), np.zeros((columns, columns), np.int64))
+    known = np.zeros(columns, np.int64)
+    distance, parent, moving = np.empty(columns), np.empty(columns, np.int64), np.empty(columns, np.int64)
+    settled, is_settled = np.empty(columns, np.int64), np.empty(columns, np.int64)
     for source in range(columns - 1):
         while load[source] > limit[source] + _NOTHING * (1 + limit[source]):
             for other in range(columns):
@@ -78,7 +90,7 @@ def _rebalance(
                 is_settled[at], settled[count] = True, at
                 count += 1
                 if not known[at]:
-                    known[at] = True
+                    known[at] = 1
                     for other in range(columns):
                         extra[at, other], mover[at, other] = np.inf, -1
                     trip = first_at[at]
@@ -99,32 +111,36 @@ def _rebalance(
                         break
                     _renew(cost, trips, flow, first_at, parent[at], at, extra, mover, shortlist, listed)
                     distance[at] = np.inf
-                    for other in settled[:count]:
+                    for rank in range(count):
+                        other = settled[rank]
                         through = distance[other] + extra[other, at] + price[at] - price[other]
                         if through < distance[at]:
                             distance[at], parent[at] = through, other
-            for other in settled[:count]:
-                price[other] += max(distance[at] - distance[other], 0.0)
+            for rank in range(count):
+                price[settled[rank]] += max(distance[at] - distance[settled[rank]], 0.0)
 
+            # Where one origin would both enter and leave a station, send it straight through. Otherwise its
+            # trip there, however small, would be the bottleneck of this same chain for ever.
             amount, to = min(load[source] - limit[source], limit[at] - load[at]), at
             while to != source:
-                amount, to = min(amount, flow[mover[parent[to], to]]), parent[to]
+                moving[to] = mover[parent[to], to]
+                while parent[to] != source and trips[mover[parent[parent[to]], parent[to]], 0] == trips[moving[to], 0]:
+                    moving[to], parent[to] = mover[parent[parent[to]], parent[to]], parent[parent[to]]
+                amount, to = min(amount, flow[moving[to]]), parent[to]
             load[source] -= amount
             load[at] += amount
-            if used + columns > len(flow):
-                trips, flow = np.concatenate((trips, trips)), np.concatenate((flow, np.zeros(len(flow))))
             while at != source:
-                moved = mover[parent[at], at]
-                trip = _trip(trips, first_at, first_from, used, trips[moved, 0], at)
+                trip = _trip(trips, first_at, first_from, used, trips[moving[at], 0], at)
                 used = max(used, trip + 1)
                 if known[at] and flow[trip] == 0:
                     _offer(cost, trips, trip, extra, mover, shortlist, listed)
-                flow[moved] -= amount
+                flow[moving[at]] -= amount
                 flow[trip] += amount
                 at = parent[at]
-
-    kept = np.flatnonzero(flow[:used])
-    return trips[:, 0][kept], trips[:, 1][kept], flow[kept]
+            patience -= 1
+            if used + columns > len(flow) or not patience:
+                return used
+    return used
 
 
 @compiled
@@ -180,7 +196,7 @@ def _renew(
             best = waiting
             break
     if best < 0:
-        size, worst, trip = 0, np.inf, first_at[at]
+        size, worst, trip = 0 * at, np.inf, first_at[at]
         while trip >= 0:
             if flow[trip] > 0:
                 loss = cost[trips[trip, 0], to] - cost[trips[trip, 0], at]

@@ -1,6 +1,7 @@
 """Assignment and outages against a link-based LP."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ from core.routing import Graph, Roads
 from core.scenario import Scenario
 from core.scenario_io import with_settings
 from tests.support.data import public
-from tests.support.oracles import distances, link_lp, plan_lp, road_graph
+from tests.support.oracles import distances, link_lp, plan_lp, road_graph, transport_lp
 from tests.support.town import Town
 
 REGIMES = {
@@ -187,3 +188,16 @@ def test_a_seed_repeats_exactly_and_draws_afresh_for_each_case(tmp_path):
     state = plan.state([plan.ids[1], plan.ids[0]])
     assert state.assignment.load == pytest.approx(np.nan_to_num(plan.outages.n2()[0, :7]))
     assert state.assignment.vehicle_minutes == pytest.approx(plan_lp(plan, (0, 1), state.arrivals)[0])
+
+
+@pytest.mark.parametrize("share_pct", [5, 12, 20, 27, 35, 50, 65, 80])
+def test_stations_that_are_all_full_settle_in_every_case(helsinki, share_pct):
+    """Real roads give many origins the same difference between two stations, and such ties invite cycling."""
+    limit = np.full(10, 0.26)
+    problem = replace(helsinki.problem, station_limit=limit)
+    arrivals = helsinki.study.demand.arrivals * share_pct / 100
+    cases = outage_cases(problem, arrivals, 2)
+    assert cases.n2_totals()[:, 0] == pytest.approx(max(arrivals.sum() - 8 * 0.26, 0), abs=1e-8)
+    assert cases.normal[[VEHICLE_MINUTES, UNSERVED]] == pytest.approx(
+        transport_lp(problem.minutes, arrivals, limit), abs=1e-5
+    )
