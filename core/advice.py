@@ -51,6 +51,8 @@ def _demand(plan: Plan, problem: Problem) -> Iterator[str]:
     arrivals, unserved = plan.study.demand.arrivals, plan.normal.unserved
     if not arrivals.any():
         yield "No cars arrive to charge, so no station needs more than one port. Raise the electric share."
+    if plan.scenario.traffic.counts and plan.scenario.demand.method == "saturation":
+        yield "Demand comes from full roads, so the traffic counts do not change it."
     stranded = float(arrivals[np.isinf(problem.minutes).all(axis=1)].sum())
     if stranded > _NOTICEABLE:
         yield (
@@ -128,6 +130,8 @@ def _grid(plan: Plan) -> Iterator[str]:
         )
     if far := [site for site in plan.study.substations if site.node is None]:
         yield f"Substations more than {SNAP_M:.0f} m from a planned road, left out: {listed(far)}."
+    if strangers := sorted(set(plan.scenario.grid.headroom_kva) - {site.id for site in plan.study.substations}):
+        yield f"Headroom for substations that are not in this area has no effect: {listed(strangers)}."
     for load in substation_loads(plan):
         if load.overloaded:
             yield (

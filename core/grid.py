@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Floats, Ints
+from core.arrays import Bools, Floats, Ints
 from core.network import Network
 from core.routing import Graph
 from core.sites import Site
@@ -22,8 +22,15 @@ class Grid:
     length_m: Floats
     lines: tuple[Ints, ...]  # the road lines that the feeder follows
     new_lines: tuple[Ints, ...]  # those that no earlier feeder dug, so that shared trench counts once
-    trench_m: Floats
+    line_m: Floats
     order: Ints  # every station comes after its parent
+
+    def trench_m(self, growing: Bools) -> Floats:
+        """Each feeder's own share of the trench that these stations need. The others are connected already."""
+        needed = np.zeros(len(self.line_m), dtype=bool)
+        for station in np.flatnonzero(self.downstream(1.0 * growing)):
+            needed[self.lines[station]] = True
+        return np.array([self.line_m[new] @ needed[new] for new in self.new_lines], dtype=float)
 
     def downstream(self, load: Floats) -> Floats:
         """For each feeder, its station's load and that of all fed through it."""
@@ -32,12 +39,6 @@ class Grid:
             if self.parent[station] != NONE:
                 total[self.parent[station]] += total[station]
         return total
-
-
-def line_lengths_m(network: Network) -> Floats:
-    lengths = np.zeros(len(network.line_way_id))
-    lengths[network.line] = network.length_m
-    return lengths
 
 
 def connect(network: Network, stations: tuple[Site, ...], substations: tuple[Site, ...]) -> Grid:
@@ -72,6 +73,6 @@ def connect(network: Network, stations: tuple[Site, ...], substations: tuple[Sit
             dug[lines[station]] = True
         order.append(station)
         offer(node[station], station)
-    line_m = line_lengths_m(network)
-    trench_m = np.array([line_m[new].sum() for new in new_lines])
-    return Grid(supply, parent, feeder_m, tuple(lines), tuple(new_lines), trench_m, np.array(order))
+    line_m = np.zeros(len(dug))
+    line_m[network.line] = network.length_m
+    return Grid(supply, parent, feeder_m, tuple(lines), tuple(new_lines), line_m, np.array(order))

@@ -10,8 +10,9 @@ import numpy as np
 
 from core.arrays import Bools, Floats, Ints, sums
 from core.assignment import Problem
+from core.assignment.transport import UNSERVED_MIN
 from core.costs import port_price
-from core.grid import NONE, line_lengths_m
+from core.grid import NONE
 from core.outages import UNSERVED, Outages, outage_cases, three_nearest, without_limits
 from core.results import Plan
 from core.sizing import design_loads, outage_statistics
@@ -95,7 +96,7 @@ def _enough_stations(plan: Plan, arrivals: Floats, is_open: Bools) -> Bools:
 
 def _most_help(problem: Problem, weights: Floats, who: Bools, has: Bools, drive: Floats, is_open: Bools) -> int:
     """The closed station that most shortens these origins' drive in the design case."""
-    now = np.where(has[who], drive[who], problem.cost[0, -1])
+    now = np.where(has[who], drive[who], UNSERVED_MIN)
     saving = (weights[who, None] * np.maximum(now[:, None] - problem.cost[who, :-1], 0)).sum(axis=0)
     return int(np.where(is_open, -1, saving).argmax())
 
@@ -109,12 +110,12 @@ def _spending(plan: Plan, ports: Ints) -> Floats:
     spent[year, station] += costs.site + costs.transformer
 
     # A trench is dug when the first station that it leads to needs it, and is booked to its own feeder.
-    line_m = line_lengths_m(plan.study.network)
-    dug = np.full(len(line_m), len(ports) - 1)
+    never = len(ports)
+    year, dug = np.where(added.any(axis=0), year, never), np.full(len(grid.line_m), never)
     for each in grid.order[::-1]:
         dug[grid.lines[each]] = np.minimum(dug[grid.lines[each]], year[each])
         if grid.parent[each] != NONE:
             year[grid.parent[each]] = min(year[grid.parent[each]], year[each])
     for each, lines in enumerate(grid.new_lines):
-        spent[:, each] += sums(dug[lines], line_m[lines], len(ports)) * plan.scenario.costs.trench_per_m
+        spent[:, each] += sums(dug[lines], grid.line_m[lines], never + 1)[:never] * plan.scenario.costs.trench_per_m
     return spent

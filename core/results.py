@@ -78,9 +78,14 @@ class Plan(LightlyPickled):
     def most_ports(self) -> Ints:
         return self.study.limits(self.stations)[0]
 
+    @cached_property
+    def trench_m(self) -> Floats:
+        return self.grid.trench_m(self.sizes.ports_to_add > 0)
+
     def costs(self, sizes: Sizes | None = None) -> Costs:
         charger, prices = self.study.rule.charger, self.scenario.costs
-        return station_costs(self.stations, sizes or self.sizes, self.grid.trench_m, charger, prices)
+        sizes = sizes or self.sizes
+        return station_costs(self.stations, sizes, self.grid.trench_m(sizes.ports_to_add > 0), charger, prices)
 
     def hourly_kwh(self, load: Floats) -> Floats:
         """Each station's energy in each hour, at these peak-hour arrivals."""

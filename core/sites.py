@@ -43,6 +43,7 @@ class Site:
     max_ports: int | None = None  # the planner's figure
     headroom_kva: float | None = None
     cost: float | None = None
+    own_id: str | None = None  # in the scenario, if the planner placed or uploaded it
     ticked: bool = False
     required: bool = False
 
@@ -133,12 +134,13 @@ def _edited(site: Site, edit: SiteEdit | None) -> Site:
 
 
 def together(mapped: Sequence[Site], own: Sequence[Site]) -> list[Site]:
-    """A mapped site that was exported and read back in stands once, and still joins the roads by its outline."""
+    """A mapped site that was exported and read back in stands once, with its own id and its way onto the roads."""
     by_id = {f"custom/{site.id}": site for site in mapped}
     for site in own:
         twin = by_id.get(site.id)
-        unmoved = twin is not None and max(abs(twin.lon - site.lon), abs(twin.lat - site.lat)) < 1e-5
-        by_id[site.id] = replace(site, node=twin.node) if twin and unmoved else site
+        unmoved = twin and max(abs(twin.lon - site.lon), abs(twin.lat - site.lat)) < 1e-5
+        same = replace(site, id=twin.id, spaces=twin.spaces) if twin else site
+        by_id[site.id] = replace(same, node=twin.node if twin and unmoved else site.node, own_id=site.id)
     return list(by_id.values())
 
 
@@ -147,7 +149,7 @@ def ticked_sites(sites: Sequence[Site], settings: SiteSettings) -> tuple[Site, .
     required, included, excluded = set(settings.required), set(settings.included), set(settings.excluded)
     result = []
     for site in sorted(sites, key=lambda site: site.id):
-        by_default = site.id.startswith("custom/") or (site.kind in settings.kinds and not site.private)
+        by_default = site.own_id is not None or (site.kind in settings.kinds and not site.private)
         ticked = site.id in required or (site.id not in excluded and (by_default or site.id in included))
         site = _edited(site, settings.edits.get(site.id))
         result.append(replace(site, ticked=ticked, required=site.id in required))

@@ -7,8 +7,8 @@ import pickle
 import re
 import sqlite3
 import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
@@ -40,42 +40,47 @@ class DiskStore:
         self._cache: diskcache.Cache | None = None
         self._index: tuple[int, int] | None = None
 
-    @contextmanager
-    def opened(self) -> Iterator[diskcache.Cache]:
+    def _use(self, work: Callable[[diskcache.Cache], Value], retry: bool = True) -> Value:
+        """A failure gets a second try on a new connection, as the old one may predate a repair."""
         index = self.folder / "cache.db"
         try:
-            if self._cache is None or not index.exists() or self._index != (os.getpid(), index.stat().st_ino):
+            disk = self._cache
+            if disk is None or not index.exists() or self._index != (os.getpid(), index.stat().st_ino):
                 self.folder.mkdir(parents=True, exist_ok=True, mode=0o700)
-                self._cache = diskcache.Cache(self.folder, size_limit=int(self.size_mb * 1e6), timeout=10)
+                disk = self._cache = diskcache.Cache(self.folder, size_limit=int(self.size_mb * 1e6), timeout=10)
                 self._index = (os.getpid(), index.stat().st_ino)
-            yield self._cache
+            return work(disk)
         except (OSError, sqlite3.Error, diskcache.Timeout) as error:
             self._cache = None
+            log.warning("cache folder %s: %r", self.folder, error)
             if type(error) is sqlite3.DatabaseError:  # its subclasses mean full, locked or read-only
                 for file in [*self.folder.glob("cache.db*"), *self.folder.rglob("*.val")]:
-                    file.unlink(missing_ok=True)
-            log.warning("cache folder %s: %r", self.folder, error)
-            raise StorageError(
-                "The server cannot use its cache folder: it may be full, read-only or damaged."
-            ) from error
+                    with suppress(OSError):
+                        file.unlink()
+            if not retry:
+                raise StorageError(
+                    "The server cannot use its cache folder: it may be full, read-only or damaged."
+                ) from error
+        return self._use(work, retry=False)
 
     def get(self, key: str) -> bytes | None:
-        with self.opened() as disk:
-            return disk.get(key)
+        return self._use(lambda disk: disk.get(key))
 
     def set(self, key: str, value: bytes, expire_s: float | None = None) -> None:
-        with self.opened() as disk:
-            disk.set(key, value, expire=expire_s)
+        self._use(lambda disk: disk.set(key, value, expire=expire_s))
 
     def delete(self, key: str) -> None:
-        with self.opened() as disk:
-            disk.delete(key)
+        self._use(lambda disk: disk.delete(key))
 
     def update(self, key: str, change: Callable[[bytes | None], bytes], expire_s: float) -> bytes:
         """Read, change and write with no other process in between."""
-        with self.opened() as disk, disk.transact():
-            disk.set(key, value := change(disk.get(key)), expire=expire_s)
-            return value
+
+        def work(disk: diskcache.Cache) -> bytes:
+            with disk.transact():
+                disk.set(key, value := change(disk.get(key)), expire=expire_s)
+                return value
+
+        return self._use(work)
 
 
 class FolderStore:

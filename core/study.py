@@ -50,7 +50,7 @@ def load_ground(settings: AreaSettings, workspace: Workspace) -> Ground:
         network = build_network(data, area)
         places = mapped_sites(data, network, area)
         if area is not None and source.is_extract and not workspace.covers(source, area, 0.9999):
-            notes.append("The area reaches past the edge of the extract, where no roads are known.")
+            notes.append("The area reaches past the edge of the extract, where roads may be missing.")
         if network.left_out_km >= 0.05:
             notes.append(
                 f"{network.left_out_km:,.1f} km of road was left out: scraps and clipped one-way streets "
@@ -61,7 +61,8 @@ def load_ground(settings: AreaSettings, workspace: Workspace) -> Ground:
         if data.places_without_location:
             notes.append(f"Mapped places with no location in the data, left out: {data.places_without_location:,}.")
         extract = source.key if source.is_extract else None
-        return Ground(area, network, places, digest(network.key, places), extract, tuple(notes))
+        key = digest(network.key, [(site.id, site.kind, site.node, site.private, site.spaces) for site in places])
+        return Ground(area, network, places, key, extract, tuple(notes))
 
     return workspace.cache.remember(f"ground/{digest(source.key, settings.polygon)}", build)
 

@@ -98,12 +98,15 @@ class Workspace:
         return self._cached(key, lambda: overpass.download(wider, self.overpass_service), is_extract=False)
 
     def covers(self, source: Source, shape: BaseGeometry, share: float) -> bool:
-        box = self.bounds(source)
+        box = self.coverage(source)
         return bool(box) and shapely.box(*box).intersection(shape).area >= share * shape.area
+
+    def coverage(self, source: Source) -> tuple[float, ...]:
+        return self.cache.remember(f"coverage/{source.key}", lambda: source.load().coverage)
 
     def bounds(self, source: Source) -> tuple[float, ...]:
         """West, south, east and north of a source's roads; empty if it has none."""
-        return self.cache.remember(f"bounds/{source.key}", lambda: source.load().bounds or ())
+        return self.cache.remember(f"bounds/{source.key}", lambda: source.load().bounds)
 
     def _cached(self, key: str, read: Callable[[], MapData], is_extract: bool = True) -> Source:
         return Source(key, lambda: self.cache.remember(f"map/{key}", read), is_extract)

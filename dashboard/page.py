@@ -24,7 +24,7 @@ def _extracts(backend: Backend) -> list[dict[str, Any]]:
         {
             "id": key,
             "name": path.name.split(".")[0],
-            "bounds": workspace.bounds(workspace.file(path)),
+            "bounds": workspace.coverage(workspace.file(path)),
             "example": path == EXAMPLE_EXTRACT,
         }
         for key, path in workspace.offered().items()

@@ -132,7 +132,7 @@ def test_our_own_csv_reads_back_in_as_the_same_plan(tmp_path, flags):
     first = plan(tmp_path / "plain")
     assert main(["plan", "--out", str(tmp_path / "styled"), *flags]) == 0
     again = plan(tmp_path / "again", sites__files=[str(tmp_path / "styled" / "stations.csv")], sites__kinds=[])
-    columns = ["name", "kind", "lon", "lat", "existing_ports", "cost_site"]
+    columns = ["station_id", "name", "kind", "lon", "lat", "existing_ports", "cost_site"]
     before, after = (pd.read_csv(tmp_path / name / "stations.csv") for name in ("plain", "again"))
     pd.testing.assert_frame_equal(before[columns], after[columns])
     assert again["arrivals"] == first["arrivals"]
@@ -221,6 +221,7 @@ BAD_FILES = {
         ("--set sites.required=way/1", "way/1 is not in this area"),
         ("--set outage=way/1", "no site or substation"),
         ('--set sites.kinds=["charger","park"] --set siting.count=1', "required or already built"),
+        ("--set siting.goal=cost --set costs.site=1e9", "same currency"),
         ("--set sites.files=absent.csv", "cannot be opened"),
         ("--example case_b", "Overpass"),
         ("newer.json", "newer Chargeplan"),

@@ -12,6 +12,7 @@ export function parseNumber(text) {
 
 const caption = ({ title, unit, assumed }) => [
   unit ? `${title}, ${unit}` : title,
+  assumed && " ",
   assumed && el("span", { className: "tag" }, "assumed"),
 ];
 

@@ -1,7 +1,7 @@
 // Exports, and the scenario as a file.
-import { actions, app, el, emit, refusal, say } from "./bus.mjs";
+import { actions, app, el, say } from "./bus.mjs";
 import { sharedScenario } from "./links.mjs";
-import { idle, isCurrent } from "./planning.mjs";
+import { isCurrent, withPlan } from "./planning.mjs";
 import { request } from "./server.mjs";
 
 function download(blob, file) {
@@ -11,19 +11,13 @@ function download(blob, file) {
   setTimeout(() => URL.revokeObjectURL(link.href), 60000);
 }
 
-async function exportFile([file, style], retried = false) {
+async function exportFile([file, style]) {
+  const about = () => ({ plan: app.key, outage: app.state.off, name: app.scenario.name, style });
   say("export", `Preparing ${file}…`, { stay: true });
   try {
-    await idle();
-    if (!app.plan) throw refusal("There is no plan to export yet.");
-    const about = { plan: app.key, outage: app.state.off, name: app.scenario.name, style };
-    download(await (await request(`export/${file}`, about, 600000)).blob(), file);
-    say("export", !isCurrent() && "The export is of the plan on screen, which is for earlier settings.");
-  } catch (error) {
-    say("export");
-    if (!error.gone || retried) throw error;
-    emit("gone");
-    await exportFile([file, style], true);
+    download(await (await withPlan(() => request(`export/${file}`, about(), 600000))).blob(), file);
+  } finally {
+    say("export", !isCurrent() && "The plan on screen is for earlier settings.");
   }
 }
 

@@ -34,10 +34,11 @@ async function fragment() {
 }
 
 let warned = false;
+let written = null; // the link that this tab last put in the address bar, or opened
 
 /** Browsers allow about 5 MB, so the undo steps give way first. */
 function remember() {
-  const kept = { hash: location.hash, scenario: sharedScenario(), look: look() };
+  const kept = { hash: written, scenario: sharedScenario(), look: look() };
   const light = JSON.stringify(kept).length < 50000;
   for (const past of [steps.past.slice(light ? -30 : -1), []]) {
     try {
@@ -57,6 +58,7 @@ function keepUp() {
     timer = setTimeout(async () => {
       const link = await fragment();
       window.history.replaceState(null, "", link.length <= app.config.limits.link ? `#${link}` : location.pathname);
+      written = location.hash;
       remember();
     }, 300);
   });
@@ -70,16 +72,16 @@ function apply({ centre, zoom, ...rest }) {
   setLook({ selected: undefined, pinned: undefined, hour: undefined, year: undefined, ...rest });
 }
 
-async function open(take) {
-  const hash = location.hash;
+async function open(take, hash = location.hash) {
   try {
     const opened = await ask("link/open", { fragment: hash.slice(1) });
     say("link");
+    written = hash;
     apply(opened.look);
     take(opened.scenario);
     return true;
   } catch (error) {
-    const retry = error.message.startsWith("The server") ? [button("Try again", () => (location.hash = hash))] : [];
+    const retry = error.message.startsWith("The server") ? [button("Try again", () => open(replace, hash))] : [];
     say("link", error.message, { problem: true, buttons: retry });
     return false;
   }
@@ -99,6 +101,7 @@ export async function restore() {
   const filled = (scenario) => withDefaults(scenario, app.config.defaults);
   if (kept) Object.assign(steps, { past: kept.past.map(filled), future: kept.future.map(filled) });
   if (!location.hash || location.hash === kept?.hash || !(await open(show))) {
+    written = kept?.hash;
     if (kept) apply(kept.look);
     show(kept ? filled(kept.scenario) : app.config.opening);
   }
@@ -108,7 +111,7 @@ export async function restore() {
 actions.copyLink = async () => {
   await idle();
   let link = await fragment();
-  const notes = [];
+  const notes = isCurrent() ? [] : ["These settings have no finished plan, so it may not open on the stations that you see."];
   if (link.length > app.config.limits.link) {
     link = (await ask("link/store", { fragment: link })).fragment;
     notes.push("The plan is too big for a URL, so it is stored on this server, and the link works only here.");

@@ -1,6 +1,6 @@
 // The tabs under the map. Only the view on screen is asked for, and only when what it shows has changed.
-import { act, actions, afterPaint, app, button, byId, el, emit, on, refusal, same, say, setLook, setProps } from "./bus.mjs";
-import { idle } from "./planning.mjs";
+import { act, actions, afterPaint, app, button, byId, emit, on, same, say, setLook, setProps } from "./bus.mjs";
+import { withPlan } from "./planning.mjs";
 import { startPlayer } from "./player.mjs";
 import { Slot, ask } from "./server.mjs";
 
@@ -101,9 +101,7 @@ function chooseTab(tab) {
 }
 
 async function pin() {
-  await idle();
-  if (!app.plan) throw refusal("There is no plan to pin yet.");
-  setLook({ pinned: await ask("pin", { plan: app.key, name: app.scenario.name }) });
+  setLook({ pinned: await withPlan(() => ask("pin", { plan: app.key, name: app.scenario.name })) });
   say("pin", "Pinned. Change anything, and the Compare tab and the map show the difference.");
 }
 

@@ -1,5 +1,5 @@
 // Keeping the plan on screen in step with the scenario. A failure leaves the last plan where it is.
-import { act, actions, app, button, byId, el, emit, on, same, say } from "./bus.mjs";
+import { act, actions, app, button, byId, el, emit, on, refusal, same, say } from "./bus.mjs";
 import { Roads } from "./roads.mjs";
 import { history, show } from "./scenario.mjs";
 import { Slot, ask, unpacked } from "./server.mjs";
@@ -130,6 +130,19 @@ export const idle = () =>
     const check = () => (planning || switching ? setTimeout(check, 50) : resolve());
     check();
   });
+
+/** Do something with the finished plan, making it again first if the server's cache has dropped it. */
+export async function withPlan(work) {
+  await idle();
+  if (!app.plan) throw refusal("There is no plan yet.");
+  try {
+    return await work();
+  } catch (error) {
+    if (!error.gone) throw error;
+    await replan();
+    return work();
+  }
+}
 
 export function startPlanning() {
   on("scenario", () => {

@@ -49,7 +49,7 @@ export function including(list, items, wanted) {
   return wanted ? [...rest, ...given] : rest;
 }
 
-const tickedByDefault = (site) => site.id.startsWith("custom/") || (app.scenario.sites.kinds.includes(site.kind) && !site.private);
+const tickedByDefault = (site) => site.own_id !== null || (app.scenario.sites.kinds.includes(site.kind) && !site.private);
 
 /** The plan's sites with the scenario's ticks, which may be newer. The rule is `ticked_sites` in core/sites.py. */
 export function sitesNow() {

@@ -207,9 +207,9 @@ export function startTables() {
     editCell: (apply) => (say("action"), apply()),
     tickListed: (ticked) => tick(listedSites(), ticked),
     removeListed() {
-      const own = listedSites().filter((site) => site.id.startsWith("custom/"));
+      const own = listedSites().filter((site) => site.own_id);
       if (!own.length) throw refusal("None of the sites listed is one that you placed or uploaded.");
-      removeOwn(own.map((site) => site.id));
+      removeOwn(own.map((site) => site.own_id));
     },
   });
 }

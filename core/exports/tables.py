@@ -139,7 +139,7 @@ def feeders(plan: Plan) -> pd.DataFrame:
     rows = [
         (
             plan.study.substations[grid.substation[to]].id if grid.parent[to] == NONE else ids[grid.parent[to]],
-            ids[to], grid.length_m[to], peak_kva[to], grid.trench_m[to],
+            ids[to], grid.length_m[to], peak_kva[to], plan.trench_m[to],
         )
         for to in grid.order
         if (grid.parent[to], grid.substation[to]) != (NONE, NONE)

@@ -5,6 +5,7 @@ import gzip
 import hashlib
 import zlib
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -95,7 +96,10 @@ def _read(file: Any) -> MapData:
         outlines = [lines.get(ref, [MISSING]) for kind, ref in members if kind == "w"]
         nodes = [[locate(ref)] for kind, ref in members if kind == "n"]
         builder.add_place(f"relation/{relation_id}", tags, outlines or nodes)
-    return builder.finish()
+    with osmium.io.Reader(file, osmium.osm.NOTHING) as reader:
+        box = reader.header().box()
+    corners = (box.bottom_left, box.top_right) if box.valid() else ()
+    return replace(builder.finish(), declared_box=tuple(value for at in corners for value in (at.lon, at.lat)))
 
 
 def _node_locator(file: Any) -> Callable[[int], Point]:

@@ -41,15 +41,21 @@ class MapData:
     lonlat: Floats
     places: tuple[Place, ...]
     places_without_location: int
+    declared_box: tuple[float, ...] = ()  # what an extract says that it was cut to
 
     @property
-    def bounds(self) -> tuple[float, float, float, float] | None:
-        """West, south, east and north of the roads."""
+    def bounds(self) -> tuple[float, ...]:
+        """West, south, east and north of the roads; empty if there are none."""
+        return self._box(0)
+
+    @property
+    def coverage(self) -> tuple[float, ...]:
+        """The box in which the roads are complete. Ways that overhang the cut are no part of it."""
+        return self.declared_box or self._box(0.005)
+
+    def _box(self, trimmed: float) -> tuple[float, ...]:
         known = self.lonlat[~np.isnan(self.lonlat[:, 0])]
-        if not len(known):
-            return None
-        (west, south), (east, north) = known.min(axis=0).tolist(), known.max(axis=0).tolist()
-        return west, south, east, north
+        return tuple(np.quantile(known, [trimmed, 1 - trimmed], axis=0).ravel().tolist()) if len(known) else ()
 
 
 class MapBuilder:

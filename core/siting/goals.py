@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import Floats
+from core.assignment.transport import UNSERVED_MIN
 from core.costs import site_cost
 from core.errors import InputError, LimitError, NoSitesError
 from core.jit import clock
@@ -65,6 +66,11 @@ class Task:
                 )
         if not study.candidates:
             raise NoSitesError("No ticked site has room for a port. Raise their most ports or their headroom.")
+        if np.median(self.opening_cost) > UNSERVED_MIN / 10:  # it would pay to leave drivers unserved
+            raise InputError(
+                "A station costs far more than any driving that it could save. Check that drivers' time is "
+                "priced in the same currency as site works and upkeep."
+            )
         if self.count is not None and self.required.sum() > self.count:
             raise InputError(
                 f"{self.required.sum()} sites are required or already built, which is more than the "

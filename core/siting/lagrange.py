@@ -7,6 +7,7 @@ A site whose opening or closing alone lifts the bound past the best layout is se
 import heapq
 import itertools
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -17,25 +18,17 @@ from core.siting.problem import Layout, Problem, Search
 from core.siting.relaxation import CLOSED, FREE, OPEN, appraise, choose, subgradient
 from core.siting.swaps import improve
 
+_PATCHES_TRIED = 12
 _KEPT_OFFERS = 40_000_000  # numbers; past this, waiting branches share the root's offers
 
 
 class _Branch(NamedTuple):
-    """The layouts with these sites open, free or closed, and from `least` to `most` open in all."""
+    """The layouts with these sites open, free or closed, `least` to `most` open in all, and one in each patch."""
 
     state: Ints
     least: int
     most: int
-
-    def halves(self, often_chosen: Floats) -> list["_Branch"]:
-        """Split on the number of stations if that is in doubt, else on the most doubtful site."""
-        count, free = float(often_chosen.sum()), np.flatnonzero(self.state == FREE)
-        if self.least < count < self.most and 0.05 < count % 1 < 0.95:
-            halves = [self._replace(most=int(count)), self._replace(least=int(count) + 1)]
-        else:
-            is_site = np.arange(len(self.state)) == free[np.abs(often_chosen[free] - 0.5).argmin()]
-            halves = [self._replace(state=np.where(is_site, np.int8(side), self.state)) for side in (OPEN, CLOSED)]
-        return halves
+    patch: Ints  # of each site, or 0; a patch lies within one part
 
 
 @dataclass
@@ -52,6 +45,7 @@ class _Tree:
         self.problem, self.best, self.deadline = problem, best, deadline
         self.limits = np.empty(0) if problem.limits is None else problem.limits
         self.part, self.least_in_part = problem.least_in_parts(best)
+        self.whole = problem.choices
         self.tried = {best.is_open.tobytes()}
         self.lowest_dropped = np.inf
         costs = (problem.choices.cost[:1000], problem.weights, problem.opening_cost)
@@ -85,13 +79,51 @@ class _Tree:
         value, chosen = choose(worth, *branch, self.part, self.least_in_part)
         return offered + value, worth, chosen, *subgradient(*lists, offer, floor, chosen, *takings)
 
-    def in_parts(self, sites: Bools) -> Ints:
+    def in_parts(self, sites: Bools | Ints) -> Ints:
         return np.bincount(self.part[sites], minlength=len(self.least_in_part))
 
     def holds_a_layout(self, branch: _Branch) -> bool:
-        fewest = np.maximum(self.in_parts(branch.state == OPEN), self.least_in_part)
-        most = self.in_parts(branch.state != CLOSED)
-        return bool((fewest <= most).all() and fewest.sum() <= branch.most and most.sum() >= branch.least)
+        patches, first = np.unique(branch.patch, return_index=True)
+        waiting = first[~np.isin(patches, np.append(branch.patch[branch.state == OPEN], 0))]
+        needed = self.in_parts(branch.state == OPEN) + self.in_parts(waiting)
+        fewest, most = np.maximum(needed, self.least_in_part), self.in_parts(branch.state != CLOSED)
+        fillable = np.isin(branch.patch[waiting], branch.patch[branch.state == FREE]).all()
+        return bool(fillable and (fewest <= most).all() and fewest.sum() <= branch.most and most.sum() >= branch.least)
+
+    def halves(self, branch: _Branch, often: Floats) -> list[_Branch]:
+        """Split on the number of stations if that is in doubt, else on whether a doubtful patch of sites gets any.
+
+        Closing a single site would hardly raise the bound, because its neighbour steps in.
+        """
+        count, free = float(often.sum()), np.flatnonzero(branch.state == FREE)
+        if branch.least < count < branch.most and 0.05 < count % 1 < 0.95:
+            return [branch._replace(most=int(count)), branch._replace(least=int(count) + 1)]
+        doubtful = free[np.argsort(np.abs(often[free] - 0.5), kind="stable")[:_PATCHES_TRIED]]
+        patches = [self.patch_around(site, branch, often) for site in doubtful]
+        sites = max(patches, key=lambda sites: often[sites].sum() * (1 - often[sites].sum()) * len(sites) ** 0.5)
+        closed, opened, patch = branch.state.copy(), branch.state.copy(), branch.patch.copy()
+        closed[sites] = CLOSED
+        if len(sites) == 1:
+            opened[sites] = OPEN
+        else:  # a station in the new patch also serves any that it is cut from
+            patch[patch == patch[sites[0]]] = 0
+            patch[sites] = sites[0] + 1
+        return [branch._replace(state=opened, patch=patch), branch._replace(state=closed)]
+
+    def patch_around(self, site: int, branch: _Branch, often: Floats) -> Ints:
+        """The site, and as many of its free neighbours as keep the patch's share of a station in doubt."""
+        start, sites = self.whole.start, self.whole.site
+        origin = self.nearest_origin[site]
+        near = sites[start[origin] : start[origin + 1]]
+        alike = (branch.patch[near] == branch.patch[site]) & (self.part[near] == self.part[site])
+        near = np.append(site, near[alike & (near != site) & (branch.state[near] == FREE)])
+        within = np.searchsorted(np.cumsum(often[near]), 0.75)
+        return near[: max(1, min(within, len(near) - 1))]
+
+    @cached_property
+    def nearest_origin(self) -> Ints:
+        """For each site, the origin whose list stands for the site's own surroundings."""
+        return _nearest_origins(*self.whole[:3], self.problem.sites)
 
     def ascend(self, branch: _Branch, offer: Floats, steps: int, patience: int, stride: float) -> _Bound:
         """Raise the bound until it stalls. The direction is a running mean of the subgradients."""
@@ -123,13 +155,19 @@ class _Tree:
         free, count = branch.state == FREE, bound.chosen.sum()
         inside, outside = free & bound.chosen, free & ~bound.chosen
         # Unless the count forbids it, a site can also come or go with none to take its place.
-        spare = inside & (self.in_parts(bound.chosen) > self.least_in_part)[self.part]
+        alone = (branch.patch > 0) & (
+            np.bincount(branch.patch[bound.chosen], minlength=len(free) + 1)[branch.patch] == 1
+        )
+        spare = inside & ~alone & (self.in_parts(bound.chosen) > self.least_in_part)[self.part]
         worst_in = np.full(
             len(self.least_in_part), bound.worth[spare].max(initial=-np.inf if count == branch.most else 0)
         )
-        np.maximum.at(worst_in, self.part[inside], bound.worth[inside])
+        np.maximum.at(worst_in, self.part[inside & ~alone], bound.worth[inside & ~alone])
+        in_patch = np.full(len(free) + 1, -np.inf)
+        in_patch[branch.patch[inside & alone]] = bound.worth[inside & alone]
+        replaced = np.maximum(worst_in[self.part], in_patch[branch.patch])
         best_out = bound.worth[outside].min(initial=np.inf if count == branch.least else 0)
-        if_flipped = bound.value + np.where(inside, best_out - bound.worth, bound.worth - worst_in[self.part])
+        if_flipped = bound.value + np.where(inside, best_out - bound.worth, bound.worth - replaced)
         fixed = free & (if_flipped >= self.cutoff)
         self.drop(if_flipped[fixed])
         return branch._replace(state=np.where(fixed, np.where(inside, OPEN, CLOSED), branch.state).astype(np.int8))
@@ -137,7 +175,7 @@ class _Tree:
     def root(self, offer: Floats) -> tuple[_Branch, _Bound]:
         """Alternate between the bound, new layouts and a smaller problem while that pays."""
         count, sites = self.problem.count, self.problem.sites
-        branch = _Branch(self.problem.required.astype(np.int8), count or 1, count or sites)
+        branch = _Branch(self.problem.required.astype(np.int8), count or 1, count or sites, np.zeros(sites, np.int32))
         before = -np.inf
         for round_ in itertools.count():
             bound = self.ascend(branch, offer, 60 << min(round_, 4), 30 << min(round_, 2), 0.1)
@@ -177,7 +215,7 @@ class _Tree:
             branch = self.settle(branch, bound)
             offer = bound.offer if len(waiting) * len(offer) < _KEPT_OFFERS else root.offer
             if (branch.state == FREE).any():  # else the one layout left is `chosen`, which has been considered
-                for half in filter(self.holds_a_layout, branch.halves(bound.often_chosen)):
+                for half in filter(self.holds_a_layout, self.halves(branch, bound.often_chosen)):
                     heapq.heappush(waiting, (value, next(order), half, offer))
         lowest_waiting = waiting[0][0] if waiting else np.inf
         lowest = min(self.best.total, self.lowest_dropped, lowest_waiting)
@@ -191,6 +229,16 @@ def branch_and_bound(
 ) -> Search:
     """Improve on a layout until it is proven best or the time or the branches run out."""
     return _Tree(problem, start, deadline).search(start.paid if offer is None else offer, branches)
+
+
+@compiled
+def _nearest_origins(start: Ints, site: Ints, cost: Floats, sites: int) -> Ints:
+    origins, least = np.zeros(sites, np.int64), np.full(sites, np.inf)
+    for origin in range(len(start) - 1):
+        for choice in range(start[origin], min(start[origin + 1], start[origin] + 30)):
+            if cost[choice] < least[site[choice]]:
+                origins[site[choice]], least[site[choice]] = origin, cost[choice]
+    return origins
 
 
 @compiled

@@ -54,12 +54,19 @@ def appraise(
 
 
 @compiled
-def choose(worth: Floats, state: Ints, least: int, most: int, part: Ints, least_in_part: Ints) -> tuple[float, Bools]:
-    """The sites of least worth that the counts allow, and their worth."""
+def choose(
+    worth: Floats, state: Ints, least: int, most: int, patch: Ints, part: Ints, least_in_part: Ints
+) -> tuple[float, Bools]:
+    """The sites of least worth that the counts allow, and their worth. Each patch, numbered from 1, gets one."""
     chosen, open_in = np.zeros(len(state), np.bool_), np.zeros(len(least_in_part), np.int64)
+    best_in = np.full(len(state) + 1, -1)
+    for each in range(len(state)):
+        rival = best_in[patch[each]]
+        if patch[each] and state[each] != CLOSED and (rival < 0 or state[rival] != OPEN):
+            best_in[patch[each]] = each if rival < 0 or state[each] == OPEN or worth[each] < worth[rival] else rival
     value, count = 0.0, 0
     for each in range(len(state)):
-        if state[each] == OPEN:
+        if state[each] == OPEN or best_in[patch[each]] == each:
             chosen[each], value, count = True, value + worth[each], count + 1
             open_in[part[each]] += 1
     usable = np.empty(len(state), np.bool_)

@@ -38,6 +38,8 @@ def judge(task: Task, choice: Choice | None, is_open: Bools, problem: assignment
         same = np.isclose(unserved, choice.layout.unserved * task.scale, rtol=1e-6, atol=1e-9)
         bound = choice.bound * task.scale - (choice.layout.penalty * task.scale if same else unserved * UNSERVED_MIN)
         finished, fewest = choice.finished, choice.fewest_bound
+        if goal != "cost" and is_open.sum() > choice.layout.is_open.sum():  # kept from a run that needed more
+            bound = task.problem(limited=False).evaluate(np.ones_like(is_open)).objective * task.scale
         if np.array_equal(is_open, choice.layout.is_open) and bound > objective * (1 + _ROUNDING) + 1e-4:
             raise AssertionError(f"the siting bound {bound} is above the objective {objective}")
     factor, unit = 1.0, "vehicle-minutes in the peak hour"

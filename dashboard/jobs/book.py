@@ -35,13 +35,21 @@ class Book:
     def beat(self, job: str, grace: float = 1) -> None:
         self.write(job, "alive", True, grace * SILENCE_S)
 
-    def submit(self, job: str, channel: str) -> None:
-        """Join the queue, in place of the same page's last job of this kind."""
-        if earlier := self.read(channel, "latest"):
-            self.cancel(earlier)
-        self.write(channel, "latest", job)
+    def submit(self, job: str, channel: str, number: int) -> None:
+        """Join the queue, in place of the same page's earlier job of this kind, even if that one arrives later."""
         self.write(job, "wanted", time.time(), _UNWATCHED_S)
         self.beat(job, grace=6)  # a web worker's first job waits for the model to load
+        rivals: list[Any] = []
+
+        def newest(latest: bytes | None) -> bytes:
+            rivals[:] = sorted([[number, job], json.loads(latest)] if latest else [[number, job]])
+            return json.dumps(rivals[-1]).encode()
+
+        self.store.update(f"{channel}/latest", newest, _KEPT_S)
+        for _, earlier in rivals[:-1]:
+            self.cancel(earlier)
+        if rivals[-1][1] != job:
+            return
         most = self.settings.max_jobs + self.settings.max_queue
         if job not in self._change_queue(lambda queue: queue if len(queue) >= most else [*queue, job], tidy_from=most):
             raise LimitError(

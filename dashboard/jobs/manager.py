@@ -35,9 +35,10 @@ class JobManager(BaseBackgroundCallbackManager):
         """Nothing but the request crosses to the job's process."""
 
     def call_job_fn(self, key: str, job_fn: None, args: Any, context: Any) -> str:
-        request = args[0]
+        request = args[0] if isinstance(args[0], dict) else {}
+        number = request["id"] if isinstance(request.get("id"), int) else 0
         try:
-            self.book.submit(key, digest(request.get("channel", key) if isinstance(request, dict) else key))
+            self.book.submit(key, digest(request.get("channel", key)), number)
             self._start(key, request)
         except ChargeplanError as error:
             return _REFUSED + str(error).encode().hex()

@@ -51,7 +51,7 @@ def _run(job: str, request: Any, queued: bool) -> None:
     start_logging()
     book, started = Book(backend()), time.monotonic()
     deadline_s = book.settings.job_deadline_s
-    status: dict[str, Any] = {"id": request.get("id") if isinstance(request, dict) else None, "pid": os.getpid()}
+    status: dict[str, Any] = {"id": request.get("id"), "pid": os.getpid()}
 
     def report(news: dict[str, Any]) -> None:
         status.update(news)

@@ -40,7 +40,7 @@ def snapshot(plan: Plan, phases: Phasing, name: str) -> Snapshot:
         "unserved": plan.normal.unserved,
         "unserved_n1": worst[UNSERVED],
         "minutes_n1": worst[VEHICLE_MINUTES],
-        "trench_km": plan.grid.trench_m.sum() / 1000,
+        "trench_km": plan.trench_m.sum() / 1000,
         "substation_kva": max((load.peak_n1_kva for load in substation_loads(plan)), default=0),
         "first_year_cost": phases.cost[0].sum(),
     }

@@ -15,7 +15,7 @@ from dashboard.panels.parts import box, button, table
 def _substations(shown: Shown) -> Content:
     plan, selected = shown.plan, shown.about.selected
     loads = sorted(substation_loads(plan), key=lambda load: (not load.overloaded, -load.peak_n1_kva))
-    aside: list[Any] = [html.P(f"{plan.grid.trench_m.sum() / 1000:,.2f} km of trench, shared lengths counted once.")]
+    aside: list[Any] = [html.P(f"{plan.trench_m.sum() / 1000:,.2f} km of trench, shared lengths counted once.")]
     if unknown := int((plan.grid.substation == NONE).sum()):
         aside.append(
             html.P(f"The supply point is unknown for {counted(unknown, 'station')}. Place or upload a substation.")

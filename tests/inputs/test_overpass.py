@@ -129,3 +129,17 @@ def test_a_real_nominatim_reply(map_server, workspace, tmp_path):
     assert county["bounds"][0] < -120.4 < county["bounds"][2]
     assert county["outline"] is None  # larger than the limit on area
     assert others[0]["outline"]
+
+
+def test_a_road_that_overhangs_an_extract_does_not_stretch_what_it_covers(town, map_server, workspace):
+    town.road([town.elements[0]["id"], (-9000, -9000)])
+    path = town.save()
+    path.write_bytes(
+        town.xml().replace(b"<node", b'<bounds minlat="0" minlon="10" maxlat="0.02" maxlon="10.02"/><node', 1)
+    )
+    with pytest.raises(NoRoadsError):
+        core.plan(
+            with_settings(Scenario(), {"area.polygon": box(-5000, -5000, 500, 500)}),
+            replace(workspace, extracts=(path,)),
+        )
+    assert map_server.requests

@@ -182,3 +182,12 @@ def test_a_format_1_link_and_data_folder_open_with_the_same_stations():
         assert tuple(plan.ids) == value_of(scenario, "solution.stations")
         assert plan.siting.status == "best_found"  # the sample keeps stations that a solver would not choose
         assert not any("map data has changed" in warning for warning in plan.warnings)
+
+
+def test_more_kept_stations_than_the_solver_needs_do_not_borrow_its_bound(helsinki):
+    fewest = core.plan(with_settings(helsinki.scenario, {"siting.goal": "fewest"}))
+    kept = {**solution_of(fewest).model_dump(), "stations": sorted({*fewest.ids, *helsinki.ids[:2]})}
+    plan = core.plan(with_settings(fewest.scenario, {"solution": kept}))
+    best = core.plan(with_settings(helsinki.scenario, {"siting.count": len(plan.ids)}))
+    assert len(plan.ids) > len(fewest.ids)
+    assert plan.siting.bound <= best.siting.objective

@@ -372,3 +372,19 @@ def test_any_cell_gives_a_finite_number_or_our_own_error(cell):
             assert all(abs(value) < float("inf") for value in parse())
         except InputError as error:
             assert "is not" in str(error)
+
+
+def test_a_councils_words_and_a_grid_operators_units():
+    rows = [
+        "type,lat,lon,Headroom (MVA),cost",
+        "Free of charge,1,1,2 MVA,£2.50",
+        "Charged car park,2,2,-0.4,",
+        "EV charger,3,3,0.5,",
+    ]
+    reading = found("\n".join(rows))
+    assert [(site.kind, site.headroom_kva) for site in reading.items] == [
+        ("custom", 2000),
+        ("parking", 0),
+        ("charger", 500),
+    ]
+    assert "parking tariff" in reading.notes()[0]

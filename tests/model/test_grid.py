@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from core.exports import tables
+from core.inputs.tags import ROAD_CLASSES
 from core.phasing import phase
 from core.sizing import queue_ports
 from core.substations import substation_loads
@@ -141,3 +142,18 @@ def test_phasing_says_which_years_the_sites_cannot_meet(town):
     phases = phase(town.plan({"sites.max_ports": 2, "demand.ev_share_today_pct": 1}))
     assert (phases.met[0], phases.met[-1]) == (True, False)
     assert phases.ports.max() == 2
+
+
+def test_built_chargers_that_gain_no_port_cost_nothing(tmp_path):
+    town, _ = with_substations(tmp_path)
+    for x in (0, 2400):
+        town.place(x, x, amenity="charging_station", capacity="24")
+    plan = town.plan({"sites.kinds": ["charger"]})
+    assert plan.grid.length_m.all()
+    assert (plan.costs().total.sum(), phase(plan).cost.sum()) == (0, 0)
+
+
+def test_no_traffic_at_all_still_phases_and_unknown_headroom_is_noted(town):
+    plan = town.plan({"traffic.loading": dict.fromkeys(ROAD_CLASSES, 0), "grid.headroom_kva": {"way/0": 5}})
+    assert phase(plan).ports[-1].tolist() == [1]
+    assert any("no effect: way/0" in warning for warning in plan.warnings)

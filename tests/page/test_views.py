@@ -92,8 +92,10 @@ def test_the_weakest_point_and_any_case_are_one_click_away(planner):
     ranked.click()
     assert planner.settled().read("state.off") == json.loads(ranked.get_attribute("data-value"))
     planner.press("One out (N-1)")
-    cells = planner.page.locator("#outages-chart .nsewdrag").bounding_box()
-    planner.page.mouse.click(cells["x"] + 50, cells["y"] + cells["height"] * 2.5 / 17, delay=50)
+    row = planner.page.locator("#outages-chart").get_by_text("S3 out", exact=True).bounding_box()
+    planner.point_at_chart(row["x"] + 120, row["y"] + row["height"] / 2, "S3 out")
+    planner.page.mouse.down()
+    planner.page.mouse.up()
     assert planner.settled().read("state.off") == [planner.station_ids[2]]
 
 

@@ -13,6 +13,7 @@ from core.storage import Cache, DiskStore, FolderStore
 from dashboard import settings
 from dashboard.app import create_app
 from dashboard.cli import main
+from dashboard.jobs.book import Book
 from dashboard.redis_store import RedisStore
 from tests.support.client import Client, link, result_of
 from tests.support.servers import Server, Worker, eventually
@@ -169,3 +170,16 @@ def test_links_are_right_behind_a_proxy_under_a_prefix(planners, running, tmp_pa
     assert shared.startswith(f"{url}#v1.")
     assert len(planners(shared, **login).sizing_csv()) == 4
     proxy.shutdown()
+
+
+@pytest.mark.parametrize("arrival", [(1, 2), (2, 1)])
+def test_the_newer_request_wins_in_whatever_order_they_arrive(app_with, arrival):
+    app_with()
+    book = Book(settings.backend())
+    for number in arrival:
+        book.submit(f"job{number}", "page", number)
+    assert (bool(book.read("job1", "wanted")), bool(book.read("job2", "wanted")), book.ahead_of("job2")) == (
+        False,
+        True,
+        [],
+    )

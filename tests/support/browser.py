@@ -127,6 +127,15 @@ class Planner:
             self.page.wait_for_timeout(250)  # Leaflet.draw ignores quicker clicks
         return self.settled()
 
+    def point_at_chart(self, x, y, words):
+        """Plotly finishes drawing after its callback, so keep the pointer moving until the label shows."""
+        for nudge in range(100):
+            self.page.mouse.move(x + nudge % 2, y)
+            self.page.wait_for_timeout(100)
+            if words in "".join(self.page.locator(".panel.current .hovertext").all_text_contents()):
+                return
+        raise AssertionError(f"no label with {words!r}")
+
     def marker(self, site_id):
         return self.page.locator(f'.marker [data-id="{site_id}"]')
 

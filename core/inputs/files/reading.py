@@ -78,10 +78,13 @@ class Cells:
     def __init__(self, headers: list[str], chosen: dict[str, list[int]], decimal_mark: str | None) -> None:
         self.headers, self.chosen, self.decimal_mark = headers, chosen, decimal_mark
 
+    def names(self, name: str) -> list[str]:
+        return [self.headers[index] for index in self.chosen[name]]
+
     def text(self, row: Row, name: str) -> str:
         return next(filter(None, (values.text_of(row.cells[index]) for index in self.chosen[name])), "")[:300]
 
-    def numbers(self, row: Row, name: str, most: float, whole: bool = False) -> list[float]:
+    def numbers(self, row: Row, name: str, most: float, whole: bool = False, least: float = 0) -> list[float]:
         """Those of the field's cells that are filled in."""
         found = []
         for index in self.chosen[name]:
@@ -90,9 +93,11 @@ class Cells:
                     value = values.number(cell, self.decimal_mark)
                 except InputError as error:
                     raise InputError(f"in {self.headers[index]!r}, {error}") from None
-                if not 0 <= value <= most or (whole and value % 1):
+                if not least <= value <= most or (whole and value % 1):
                     kind = "a whole number" if whole else "a number"
-                    raise InputError(f"{self.headers[index]!r} must be {kind} from 0 to {most:,.0f}, not {value:g}")
+                    raise InputError(
+                        f"{self.headers[index]!r} must be {kind} from {least:,.0f} to {most:,.0f}, not {value:g}"
+                    )
                 found.append(value)
         return found
 

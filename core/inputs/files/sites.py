@@ -15,8 +15,8 @@ from core.storage import digest
 
 FIELDS = ("id", "name", "kind", "existing_ports", "max_ports", "headroom_kva", "cost", "fuel")
 _KINDS = {
-    "charger": r".*charg.*|evse|ladesaule|ladestation|borne.*",
     "parking": r".*(carpark|parking).*|parkplatz|parkhaus|garage|aparcamiento",
+    "charger": r"(ev|existing|fast|rapid)?charg(er|ing(station|point|hub)?|epoint)|evse|ladesaule|ladestation|borne.*",
     "park": r"(public|city)?park|parc|parque|garden",
     "mall": r".*(mall|shopping).*|centrecommercial|centrocomercial|einkaufszentrum",
     "fuel": r"(fuel|petrol|gas|filling|service)(station)?|tankstelle|gasolinera",
@@ -29,19 +29,22 @@ def _site_fields(cells: Cells, row: Row) -> dict[str, Any]:
     if (fuel := plain(cells.text(row, "fuel"))) and not re.match("ele[ck]|ev$", fuel):
         raise Skip("Not electric, left out")
     ports = cells.numbers(row, "existing_ports", 10_000, whole=True)
-    alternatives = all(is_port_total(cells.headers[index]) for index in cells.chosen["existing_ports"])
+    alternatives = all(map(is_port_total, cells.names("existing_ports")))
     existing = min(int(ports[0] if alternatives else sum(ports)), 10_000) if ports else None
     said = plain(cells.text(row, "kind"))
     kind = next((kind for kind, pattern in _KINDS.items() if re.fullmatch(pattern, said)), None)
-    in_mva = any(plain(cells.headers[index]).endswith("mva") for index in cells.chosen["headroom_kva"])
-    headroom = cells.numbers(row, "headroom_kva", 1e9)
+    headroom = cells.numbers(row, "headroom_kva", 1e9, least=-1e9)
+    if headroom and any(
+        "mva" in plain(text) for text in (cells.text(row, "headroom_kva"), *cells.names("headroom_kva"))
+    ):
+        headroom[0] *= 1 if "kva" in plain(cells.text(row, "headroom_kva")) else 1000
     return {
         "id": cells.text(row, "id"),
         "name": cells.text(row, "name") or None,
         "kind": kind or ("charger" if (existing or fuel) and said != "custom" else "custom"),
         "existing_ports": existing,
         "max_ports": next(map(int, cells.numbers(row, "max_ports", 10_000, whole=True)), None),
-        "headroom_kva": headroom[0] * (1000 if in_mva else 1) if headroom else None,
+        "headroom_kva": max(headroom[0], 0) if headroom else None,  # operators list an overload as less than none
         "cost": next(iter(cells.numbers(row, "cost", 1e12)), None),
     }
 
@@ -70,6 +73,11 @@ def sites_from(table: Table, options: Options, area: BaseGeometry | None) -> Rea
         sites.append(CustomSite(id=f"custom/{key}", lon=first.lon, lat=first.lat, **fields))
     if merged := sorted(entry.number for _, *repeats in stations.values() for entry in repeats):
         reading.skipped["Merged into an earlier row of the same station"] = merged
+    if cheap := [site.cost for site in sites if site.cost and site.cost < 100]:
+        reading.remarks.append(
+            f"Site costs as low as {min(cheap):g} will replace the price of site works. If the column "
+            f"{reading.columns['cost'][0]!r} is a parking tariff, leave it out."
+        )
     reading.items = combined([], sites, keep_twins=True)
     return reading
 

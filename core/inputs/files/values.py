@@ -58,7 +58,7 @@ def number(cell: Any, decimal_mark: str | None) -> float:
     value = float(f"{re.sub('[.,]', '', whole)}.{fraction or 0}{found[2] or ''}")
     if not math.isfinite(value):
         raise _unreadable(cell, "a number")
-    return value * (1000 if text.lower().endswith("mva") else 1)
+    return value
 
 
 def coordinate(cell: Any) -> tuple[float, str | None]:

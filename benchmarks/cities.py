@@ -1,0 +1,87 @@
+"""Whole runs of `chargeplan plan`, each in a new process with an empty cache. The solvers are already compiled."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import osmium
+import psutil
+from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
+
+from benchmarks import Line, extract, study, timed
+from core.inputs.extract import read_extract
+from core.study import nodes_of
+
+_ID_STEP = 10**11
+
+
+def _run(path, count=None):
+    """Seconds, peak GB and the summary."""
+    with tempfile.TemporaryDirectory() as folder:
+        goal = ["--set", "siting.goal=count", "--set", f"siting.count={count}"] if count else []
+        command = [sys.executable, "-m", "dashboard", "plan", "--osm", path, "--out", folder, *goal]
+        # A child of this large process would inherit its peak, so a small one starts the run and reports.
+        reporter = "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True); "
+        reporter += "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+        env = {**os.environ, "CHARGEPLAN_DATA_DIR": folder}
+        peak, seconds = timed(lambda: subprocess.check_output([sys.executable, "-c", reporter, *command], env=env))
+        gigabytes = int(peak) * (1 if psutil.MACOS else 1024) / 1e9
+        return seconds, gigabytes, json.loads((Path(folder) / "summary.json").read_text())
+
+
+def cold_malta():
+    malta = study("malta")
+    network = malta.network
+    backwards = sparse.csr_array((malta.traffic.minutes + 1e-9, (network.head, network.tail)))
+    _, floor_s = timed(
+        lambda: (read_extract(extract("malta")), dijkstra(backwards, indices=nodes_of(malta.candidates)))
+    )
+    seconds, gigabytes, _ = _run(extract("malta"), 50)
+    measured = f"{seconds / floor_s:.1f}x ({seconds:.1f} s), {gigabytes:.2f} GB"
+    work = "cold plan of Malta, 50 stations, against reading plus a SciPy Dijkstra for each candidate"
+    yield Line(work, measured, "5x; 1 GB", seconds <= 5 * floor_s and gigabytes < 1)
+
+
+def _side_by_side(copies, path):
+    """Copies of Bogotá in a row, each joined to the next by eight main roads."""
+    network = study("bogota").network
+    lon, lat = network.lonlat.T
+    bands = np.array_split(np.argsort(lat), 8)
+    bridges = [network.node_id[[band[lon[band].argmax()], band[lon[band].argmin()]]].tolist() for band in bands]
+    with osmium.SimpleWriter(str(path)) as writer:
+        for copy in range(copies):
+            more = copy * _ID_STEP
+            for item in osmium.FileProcessor(str(extract("bogota")), osmium.osm.NODE | osmium.osm.WAY):
+                if item.is_node():
+                    writer.add_node(item.replace(id=item.id + more, location=(item.lon + copy * np.ptp(lon), item.lat)))
+                else:
+                    writer.add_way(item.replace(id=item.id + more, nodes=[node.ref + more for node in item.nodes]))
+            for number, (east, west) in enumerate(bridges if copy else ()):
+                ends = [east + more - _ID_STEP, west + more]
+                writer.add_way(osmium.osm.mutable.Way(id=more - 1 - number, nodes=ends, tags={"highway": "primary"}))
+    return path
+
+
+def scale():
+    with tempfile.TemporaryDirectory() as folder:
+        runs = {
+            f"{copies} x Bogotá, {20 * copies} stations": (
+                _side_by_side(copies, Path(folder) / f"{copies}.osm.pbf"),
+                20 * copies,
+            )
+            for copies in (1, 3, 10)
+        }
+        base = None
+        for name, (path, count) in {**runs, "Porto, default settings": (extract("porto"), None)}.items():
+            seconds, gigabytes, summary = _run(path, count)
+            base = base or (seconds, gigabytes, summary["road_km"])
+            time, memory, roads = np.divide((seconds, gigabytes, summary["road_km"]), base)
+            gap = 100 * (1 - summary["siting"]["bound"] / summary["siting"]["objective"])
+            measured = f"{seconds:.1f} s, {gigabytes:.2f} GB, gap {gap:.2f} %; "
+            measured += f"{roads:.1f}x the roads in {time:.1f}x the time and {memory:.1f}x the memory"
+            yield Line(name, measured, "2 GB; near linear", gigabytes < 2 and max(time, memory) <= 1.25 * roads)
