@@ -1,22 +1,20 @@
 """`chargeplan serve` with one more callback, which does nothing."""
 
-import sys
+if __name__ == "__main__":  # every job imports this module again, and must not pay for what follows
+    import sys
 
-from dash import Input, Output, dcc
+    from dash import Input, Output, dcc
 
-from dashboard import cli, serve
-from dashboard.app import create_app
+    from dashboard import cli, serve
+    from dashboard.app import create_app
 
+    def with_probe(opening):
+        app = create_app(opening)
+        app.layout.children += [dcc.Store(id="probe"), dcc.Store(id="echo")]
+        app.callback(Output("echo", "data"), Input("probe", "data"), prevent_initial_call=True)(lambda value: value)
+        for source in ("echo", "study-result"):
+            app.clientside_callback("() => { window.echoed?.() }", Input(source, "data"), prevent_initial_call=True)
+        return app
 
-def with_probe(opening):
-    app = create_app(opening)
-    app.layout.children += [dcc.Store(id="probe"), dcc.Store(id="echo")]
-    app.callback(Output("echo", "data"), Input("probe", "data"), prevent_initial_call=True)(lambda value: value)
-    for source in ("echo", "study-result"):
-        app.clientside_callback("() => { window.echoed?.() }", Input(source, "data"), prevent_initial_call=True)
-    return app
-
-
-if __name__ == "__main__":
     serve.create_app = with_probe
     sys.exit(cli.main())

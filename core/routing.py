@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from core.arrays import Floats, Ints, sums
+from core.arrays import Bools, Floats, Ints, sums
 from core.jit import compiled
 from core.network import Network
 
@@ -41,7 +41,15 @@ class Graph:
         distance = np.empty((len(targets), self.nodes))
         distance[:] = np.inf if ceiling is None else ceiling
         via = np.full(distance.shape, -1, dtype=np.int32)
-        arcs = (self.start, self.tail[self.section], self.section, weight[self.section].astype(float))
+        # Unsigned indices spare the compiled loop its checks for negative ones.
+        start, tail = self.start.astype(np.uint32), self.tail[self.section].astype(np.uint32)
+        arcs = (
+            start,
+            tail,
+            self.section,
+            weight[self.section].astype(float),
+            np.bincount(tail, minlength=self.nodes) == 1,
+        )
         targets = np.asarray(targets, dtype=np.int64)
         threads = min(os.cpu_count() or 1, 4) if distance.size > _WORTH_THREADS else 1
         cuts = np.linspace(0, len(targets), threads + 1).astype(int)
@@ -95,11 +103,11 @@ class Roads:
     def drive(self, origin_node: Ints, site_node: Ints, ceiling: Floats | None = None) -> tuple[Floats, Ints]:
         """Minutes as sites x origins, infinite out of range or past the ceiling, and the paths' first steps."""
         distance, via = self.graph.search(self.minutes, site_node, ceiling)
-        minutes = distance[:, origin_node]
+        minutes = distance.take(origin_node, axis=1)
         if ceiling is not None:
             minutes[minutes >= ceiling[origin_node]] = np.inf
         # No path is longer than its time at top speed, which spares most sites a second search.
-        longest = np.max(minutes, axis=1, where=np.isfinite(minutes), initial=0)
+        longest = np.where(minutes < np.inf, minutes, 0).max(axis=1, initial=0)
         doubtful = np.flatnonzero(longest * self.top_speed > self.farthest_m)
         if len(doubtful):
             beyond = np.full(self.graph.nodes, np.nextafter(self.farthest_m, np.inf))
@@ -116,36 +124,54 @@ def path_sums(offsets: Ints, sections: Ints, values: Floats) -> Floats:
 
 @compiled
 def _dijkstra(
-    start: Ints, tail: Ints, section: Ints, weight: Floats, targets: Ints, distances: Floats, vias: Ints
+    start: Ints,
+    tail: Ints,
+    section: Ints,
+    weight: Floats,
+    one_exit: Bools,
+    targets: Ints,
+    distances: Floats,
+    vias: Ints,
 ) -> None:
-    keys, nodes = np.empty(len(tail) + 2), np.empty(len(tail) + 2, np.int32)
+    """A node with one exit is final as soon as it is reached, so it goes on a stack instead of the heap."""
+    keys, nodes = np.empty(len(tail) + 2), np.empty(len(tail) + 2, np.uint32)
+    stack, one, two = np.empty(len(one_exit), np.uint32), np.uint64(1), np.uint64(2)
     for row in range(len(targets)):
         distance, via = distances[row], vias[row]
         distance[targets[row]] = 0.0
-        keys[0], nodes[0], size = 0.0, targets[row], 1
-        while size:
-            reached, node = keys[0], nodes[0]
-            size -= 1
-            key, hole = keys[size], 0
-            while 2 * hole + 1 < size:
-                child = 2 * hole + 1
-                child += keys[child + 1] < keys[child]  # one past the end holds `key` itself
-                if keys[child] >= key:
-                    break
-                keys[hole], nodes[hole], hole = keys[child], nodes[child], child
-            keys[hole], nodes[hole] = key, nodes[size]
-            if reached > distance[node]:
-                continue
-            for arc in range(start[node], start[node + 1]):
+        stack[0], stacked, size = targets[row], 1, np.uint64(0)
+        while stacked or size:
+            if stacked:
+                stacked -= 1
+                node = stack[stacked]
+            else:
+                popped, node = keys[0], nodes[0]
+                size -= one
+                key, hole = keys[size], np.uint64(0)
+                while two * hole + one < size:
+                    child = two * hole + one
+                    child += np.uint64(keys[child + one] < keys[child])  # one past the end holds `key` itself
+                    if keys[child] >= key:
+                        break
+                    keys[hole], nodes[hole], hole = keys[child], nodes[child], child
+                keys[hole], nodes[hole] = key, nodes[size]
+                if popped > distance[node]:
+                    continue
+            reached = distance[node]
+            for arc in range(start[node], start[node + one]):
                 key, other = reached + weight[arc], tail[arc]
                 if key < distance[other]:
                     distance[other], via[other] = key, section[arc]
+                    if one_exit[other]:
+                        stack[stacked] = other
+                        stacked += 1
+                        continue
                     hole = size
-                    while hole and keys[(hole - 1) >> 1] > key:
-                        parent = (hole - 1) >> 1
+                    while hole and keys[(hole - one) >> one] > key:
+                        parent = (hole - one) >> one
                         keys[hole], nodes[hole], hole = keys[parent], nodes[parent], parent
                     keys[hole], nodes[hole] = key, other
-                    size += 1
+                    size += one
 
 
 @compiled

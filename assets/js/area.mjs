@@ -33,14 +33,12 @@ function words() {
 export function startArea(control) {
   const { map } = app;
   const group = control.options.edit.featureGroup;
-  let drawn = null;
   const coordinates = (shape) => shape.toGeoJSON(7).geometry.coordinates;
 
   function deleteArea() {
     if (!app.scenario.area.polygon) return;
     if (app.plan?.extract) return edit({ "area.polygon": null, "area.extract": app.plan.extract });
     group.clearLayers();
-    drawn = undefined;
     say("area", "The area is deleted. Its plan stays until you draw another.");
   }
 
@@ -57,15 +55,12 @@ export function startArea(control) {
 
   let shown = null;
   const mirror = () => {
-    const { polygon } = app.scenario.area;
-    if (drawn === undefined && same(polygon, shown)) return; // deleted, and nothing new yet
-    if (same(polygon, shown) && group.getLayers().length === partsOf(polygon).length) return;
-    drawn = shown = polygon;
+    shown = app.scenario.area.polygon;
     group.clearLayers();
-    partsOf(polygon).forEach((rings) => group.addLayer(shapeOf(rings)));
+    partsOf(shown).forEach((rings) => group.addLayer(shapeOf(rings)));
   };
-  on("scenario", mirror);
-  map.on("draw:created", () => setTimeout(() => ((shown = drawn = null), mirror()))); // the control adds its own copy
+  on("scenario", () => same(app.scenario.area.polygon, shown) || mirror());
+  map.on("draw:created", () => setTimeout(mirror)); // the control adds a copy of its own
   on("plan", words);
 
   for (const { bounds } of app.config.extracts.filter((extract) => extract.bounds.length)) {

@@ -29,22 +29,24 @@ function paint(context, view, { layer, sites }) {
   const { roads } = app;
   const close = view.zoom >= CLOSE_ZOOM;
   const thin = Math.min(1, Math.max(0.35, (view.zoom - 9) / 6));
-  const shortest = 1.5 / view.scale;
+  const shortest = 2 / view.scale;
   const plain = [[], []];
   const styled = layer.styles.map(() => []);
   for (let line = 0; line < roads.lines; line++) {
     if (!roads.touches(line, ...view.box)) continue;
-    const [along, against] = [roads.along[line], roads.against[line]].map((s) => (s < 0 ? -1 : layer.styleOf(s)));
     const minor = roads.lineClass[line] > 4;
     const at = 4 * line;
     if (minor && roads.box[at + 2] - roads.box[at] < shortest && roads.box[at + 3] - roads.box[at + 1] < shortest) continue;
+    const along = roads.along[line] < 0 ? -1 : layer.styleOf(roads.along[line]);
+    const against = roads.against[line] < 0 ? -1 : layer.styleOf(roads.against[line]);
     if (close && layer.arrows) {
       const apart = roads.along[line] >= 0 && roads.against[line] >= 0 ? 1 : 0;
       plain[+minor].push([line]);
       styled[along]?.push([line, 1, apart]);
       styled[against]?.push([line, -1, apart]);
     } else {
-      (styled[Math.max(along, against)] ?? plain[+minor]).push([line]);
+      const style = Math.max(along, against);
+      (style < 0 ? plain[+minor] : styled[style]).push([line]);
     }
   }
   context.lineJoin = "bevel";

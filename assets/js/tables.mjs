@@ -42,7 +42,7 @@ const COLUMNS = {
     figures("transformer_kva", "Transformer kVA", 92),
     figures("vehicles_per_day", "Cars a day", 62),
     figures("energy_kwh_per_day", "kWh a day", 66),
-    figures("concentration_per_km", "Cars/h per km", 68, (value) => number(value, 3)),
+    figures("concentration_per_km", "Cars/h per km", 68, (value) => value.toPrecision(2)),
     figures("cost", `Cost, ${app.plan.currency}`, 86),
   ],
   coping: () => [

@@ -4,7 +4,9 @@ import csv
 import io
 import json
 import sqlite3
+import unicodedata
 import zipfile
+from functools import partial
 
 import geopandas
 import openpyxl
@@ -91,6 +93,7 @@ FORMS = {
     "one column, commas": with_coordinates(["lat/lon"], ["60,17025; -24,9415"], ["-33,50, 151,25"]),
     "wkt": with_coordinates(["shape"], ["POINT (-24.9415 60.17025)"], ["SRID=4326;point z(151.25 -33.5 4)"]),
     "xlsx": workbook(["Car parks"], [], HEADER, ROWS[0], [], DECIMAL_COMMAS[1]),
+    "xlsx, thousands as text": workbook(HEADER, [*ROWS[0][:4], "1,250.5"], [*ROWS[1][:4], "45,000"]),
     "json records": json.dumps({"results": [dict(zip(HEADER, row, strict=True)) for row in ROWS]}),
     "zipped": zipped({"__MACOSX/._a.csv": b"\0", "folder/a.csv": text()}),
 }
@@ -321,7 +324,9 @@ def test_real_files_that_need_a_question_and_real_counts():
     assert (len(counts), counts[0].vehicles_per_day, counts[0].lon) == (57, 14560, 24.899615)
 
 
-NAMES = st.text(st.characters(categories=["L", "N", "P", "S"]), min_size=1, max_size=20)
+NAMES = st.text(st.characters(categories=["L", "N", "P", "S"]), min_size=1, max_size=20).map(
+    partial(unicodedata.normalize, "NFC")
+)
 PLACES = st.tuples(
     NAMES, st.integers(1, 179 * 10**6), st.integers(-85 * 10**6, 85 * 10**6), st.none() | st.integers(0, 999)
 )

@@ -16,6 +16,7 @@ from core.inputs.files.table import Options, Question, Row, Table
 
 Item = TypeVar("Item")
 _SAMPLE_ROWS = 200
+_AMOUNTS = ("headroom_kva", "cost", "vehicles_per_day")
 
 
 class Entry(NamedTuple):
@@ -125,6 +126,11 @@ def read_points(
         chosen[name] = wanted.get(name, found if name == "existing_ports" else found[:1])
     reading.columns = {name: [table.headers[i] for i in found] for name, found in (locator.columns | chosen).items()}
     reading.remarks += locator.remarks
+
+    def numbers(row: Row) -> list[object]:
+        amounts = [index for name in _AMOUNTS for index in chosen.get(name, ())]
+        return [row.cells[index] for index in amounts] + locator.cells(row) * bool(locator.columns["lon"])
+
     try:
         if not locator.ready:
             raise Question(
@@ -135,19 +141,16 @@ def read_points(
         if needed and not chosen[needed]:
             words = needed.replace("_", " ")
             raise Question("columns", f"Say which column holds the {words}. {columns.columns_in_words(table.headers)}")
-        cells = Cells(table.headers, chosen, _decimal_mark(locator, sample) or table.decimal_mark)
+        cells = Cells(
+            table.headers,
+            chosen,
+            values.decimal_mark(cell for row in sample for cell in numbers(row)) or table.decimal_mark,
+        )
         entries = _entries(table, locator, lambda row: parse(cells, row), reading)
         return reading, _placed(entries, locator, options, area, reading)
     except Question as question:
         reading.question = question
         return reading, []
-
-
-def _decimal_mark(locator: Locator, sample: list[Row]) -> str | None:
-    """The one that the coordinates are written with."""
-    texts = [cell for row in sample for cell in locator.cells(row) if isinstance(cell, str) and locator.columns["lon"]]
-    marks = {mark for mark in ".," if any(mark in text for text in texts)}
-    return marks.pop() if len(marks) == 1 else None
 
 
 def _entries(

@@ -60,12 +60,8 @@ def curve_from(table: Table, options: Options, _area: BaseGeometry | None = None
     hours = _hours(rows, chosen["hour"][0]) if chosen["hour"] else list(range(24))
     if not hours or (not chosen["hour"] and "hour" not in options.columns and columns.matches(table.headers, "hour")):
         raise InputError("The hours must be 0 to 23, or 1 to 24, each once.")
-    # The mark that any value has other than before three digits is the decimal one.
-    plain_marks = re.findall(
-        r"([.,])(?![0-9]{3}(?![0-9]))[0-9]|(?<![0-9])0([.,])",
-        " ".join(values.text_of(row.cells[chosen["share"][0]]) for row in rows),
-    )
-    cells = Cells(table.headers, chosen, "".join(plain_marks[0]) if plain_marks else table.decimal_mark)
+    mark = values.decimal_mark(row.cells[chosen["share"][0]] for row in rows)
+    cells = Cells(table.headers, chosen, mark or table.decimal_mark)
     shares = [0.0] * 24
     for hour, row in zip(hours, rows, strict=True):
         try:

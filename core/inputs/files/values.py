@@ -2,6 +2,8 @@
 
 import math
 import re
+import unicodedata
+from collections.abc import Iterable
 from typing import Any
 
 import shapely
@@ -13,6 +15,7 @@ from core.limits import check_limit
 
 _BLANKS = {"", "-", "–", "—", "?", "n/a", "#n/a", "na", "nan", "null", "none", "nil", "unknown", "tbc", "tbd", "k.a."}
 _PLAIN_DIGITS = str.maketrans("０１２３４５６７８９．，＋－−–", "0123456789.,+---")
+_EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _DIGITS = r"[0-9]+(?:[.,][0-9]+)?"
 _DEGREES = re.compile(
     rf"([NSEW])? ?([-+]?)({_DIGITS}) ?(?:[°º˚D:]|DEG)? ?"
@@ -29,6 +32,7 @@ def text_of(cell: Any) -> str:
     if isinstance(cell, float) and cell.is_integer():
         cell = int(cell)
     text = "" if cell is None else " ".join(unguarded(str(cell).strip()).replace("\u200b", "").split())
+    text = unicodedata.normalize("NFC", text)
     return text if text.isprintable() else re.sub(r"[\0-\x1f\x7f]", "", text.encode(errors="replace").decode())
 
 
@@ -40,6 +44,17 @@ def _unreadable(cell: Any, what: str) -> InputError:
     return InputError(f"{text_of(cell)[:40]!r} is not {what}")
 
 
+def decimal_mark(cells: Iterable[Any]) -> str | None:
+    """The one that these cells use, going by those that cannot be read both ways."""
+    marks = set()
+    for cell in cells:
+        digits = re.search(r"[0-9][0-9.,]*[0-9]", cell) if isinstance(cell, str) else None
+        found = re.findall("[.,]", digits[0]) if digits and not _EITHER_WAY.fullmatch(digits[0]) else []
+        if found:
+            marks.add(found[-1] if found.count(found[-1]) == 1 else ".,".replace(found[-1], ""))
+    return marks.pop() if len(marks) == 1 else None
+
+
 def number(cell: Any, decimal_mark: str | None) -> float:
     """`decimal_mark` settles whether 1,234 and 1.234 are thousands."""
     text = text_of(cell)[:80].translate(_PLAIN_DIGITS).lstrip("'")
@@ -48,7 +63,7 @@ def number(cell: Any, decimal_mark: str | None) -> float:
         raise _unreadable(cell, "a number")
     digits, marks = found[1], re.findall("[.,]", found[1])
     decimal = marks[-1] if marks and marks.count(marks[-1]) == 1 else None
-    if isinstance(cell, str) and re.fullmatch(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}", digits) and not found[2]:
+    if isinstance(cell, str) and _EITHER_WAY.fullmatch(digits) and not found[2]:
         if decimal_mark is None:
             raise InputError(f"{text!r} could be thousands or a decimal; write it with no separator")
         decimal = decimal if decimal == decimal_mark else None
