@@ -187,9 +187,13 @@ def check_sites(sites: Sequence[Site], settings: SiteSettings) -> list[str]:
     return notes
 
 
+def _findable(site: Site) -> str:
+    return f"{site.name} {site.id}" if site.name == KIND_LABELS[site.kind] else site.name
+
+
 def listed(items: Sequence[Site | str], most: int = 3) -> str:
     """A few names for a sentence, and how many more there are."""
-    names = [item if isinstance(item, str) else item.name for item in items[:most]]
+    names = [item if isinstance(item, str) else _findable(item) for item in items[:most]]
     return "; ".join(names) + (f" and {len(items) - most:,} more" if len(items) > most else "")
 
 

@@ -1,5 +1,6 @@
 """Bytes by key: on disk or in Redis. A `Cache` keeps Python values there and shrugs off any failure."""
 
+import gc
 import hashlib
 import logging
 import os
@@ -51,7 +52,7 @@ class DiskStore:
                 self._index = (os.getpid(), index.stat().st_ino)
             return work(disk)
         except (OSError, sqlite3.Error, diskcache.Timeout) as error:
-            self._cache = None
+            self._cache = disk = None
             log.warning("cache folder %s: %r", self.folder, error)
             if type(error) is sqlite3.DatabaseError:  # its subclasses mean full, locked or read-only
                 for file in [*self.folder.glob("cache.db*"), *self.folder.rglob("*.val")]:
@@ -61,6 +62,7 @@ class DiskStore:
                 raise StorageError(
                     "The server cannot use its cache folder: it may be full, read-only or damaged."
                 ) from error
+        gc.collect()  # closes every thread's connection: while one is read-only, SQLite makes new ones so too
         return self._use(work, retry=False)
 
     def get(self, key: str) -> bytes | None:

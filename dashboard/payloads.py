@@ -151,7 +151,7 @@ def state_payload(plan: Plan, state: State) -> dict[str, Any]:
         "isOpen": state.is_open.tolist(),
         "load": result.load.round(4).tolist(),
         "utilisation": state.utilisation.round(4).tolist(),
-        "wait": np.where(np.isinf(state.wait_min), -1, state.wait_min.round(2)).tolist(),
+        "wait": np.where(np.isinf(state.wait_min), -1, state.wait_min.round(6)).tolist(),
         "beyond": result.beyond(plan.scenario.siting.reach_min),
         "sections": packed(np.diff(sections, prepend=0), "i4"),
         "flow": packed(result.section_flow[sections], "f4"),

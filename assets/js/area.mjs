@@ -79,8 +79,9 @@ export function startArea(control) {
       replace(scenario);
       showArea();
     },
-    extract({ id, bounds }) {
-      edit({ "area.polygon": null, "area.extract": id });
+    extract({ id, name, bounds }) {
+      const given = [app.config.opening, ...app.config.extracts].some((each) => each.name === app.scenario.name);
+      edit({ "area.polygon": null, "area.extract": id, ...(given && { name: name.split(".")[0] }) });
       if (bounds.length) goTo(bounds);
     },
   });

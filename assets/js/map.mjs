@@ -37,7 +37,7 @@ function legend() {
     ...(app.look.pinned ? [key(symbol("ring"), "only in the pinned plan")] : []),
   ];
   const stations = (layer.keys ?? []).map(({ colour, label }) => key(line({ colour, width: 4 }), label));
-  const open = byId("legend").firstChild?.open ?? innerWidth > 1000;
+  const open = byId("legend").firstChild?.open ?? innerHeight > 600;
   const content = [el("ul", { className: "wrap" }, stations), el("ul", {}, keys), layer.note && el("p", {}, layer.note)];
   byId("legend").replaceChildren(el("details", { open }, el("summary", {}, layer.title), content));
 }

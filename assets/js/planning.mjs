@@ -72,7 +72,7 @@ async function replan() {
   progress("Starting", 0);
   try {
     const result = await slot.run({ task: "plan", scenario: app.scenario }, async (news) => {
-      progress(draft && news.done < 0.5 ? "First plan shown; looking for a better one" : news.stage, news.done);
+      progress(draft && news.done < 0.5 ? "First plan shown; improving it" : news.stage, news.done);
       if (!news.draft || news.draft === draft) return;
       const key = (draft = news.draft);
       if (await display(key, () => mine === turn && draft === key).catch(() => false)) {

@@ -32,11 +32,12 @@ const STATION = [
   },
   name(),
 ];
+const PORTS = figures("ports", "Ports", 58, undefined, { cellStyle: { fontWeight: 700 } });
 const COLUMNS = {
   sizing: () => [
     ...STATION,
     ...[0, 1, 2].map((level) => figures(`arrivals_n${level}`, `Cars/h N\u2011${level}`, 64, two)),
-    figures("ports", "Ports", 58, undefined, { cellStyle: { fontWeight: 700 } }),
+    PORTS,
     ...(app.plan.stations.some((station) => station.existing_ports) ? [figures("ports_to_add", "To add", 56)] : []),
     figures("installed_kw", "kW", 60),
     figures("transformer_kva", "Transformer kVA", 92),
@@ -47,7 +48,7 @@ const COLUMNS = {
   ],
   coping: () => [
     ...STATION,
-    figures("ports", "Ports", 58),
+    PORTS,
     figures("arrivals_n0", "Cars/h before", 78, two),
     figures("load", "Cars/h now", 72, two),
     figures("change", "Change", 80, (value) => (Math.abs(value) < 0.005 ? "" : (value > 0 ? "+" : "") + percent(value)), warned((row) => row.change > 0.02)),

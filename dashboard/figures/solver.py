@@ -17,7 +17,8 @@ _RIGHT_AXIS = {"overlaying": "y", "side": "right", "showgrid": False, "tickmode"
 
 def stations_curve(plan: Plan, curve: pd.DataFrame) -> go.Figure:
     reach = f"Within {plan.scenario.siting.reach_min:g} min, %"
-    symbols = np.where(curve["status"] == "optimal", "circle", "circle-open")
+    too_few = curve["unserved"] > curve["unserved"].min() + 1e-6  # their mean is of the nearest drivers only
+    symbols = np.where(too_few, "x", np.where(curve["status"] == "optimal", "circle", "circle-open"))
     traces = [
         go.Scatter(x=curve["stations"], y=curve["mean_drive_min"], name="Mean drive", mode="lines+markers",
                    line_color=BLUE, marker={"symbol": symbols, "size": 7}, customdata=curve["unserved"],

@@ -23,9 +23,9 @@ app.conf.update(
     broker_transport_options={"socket_timeout": 5, "socket_connect_timeout": 2},
     worker_pool="threads",
     worker_concurrency=int(backend().settings.max_jobs),
-    # Together these keep a worker from holding jobs that it has not started, which would be lost with it.
-    task_acks_late=True,
-    worker_prefetch_multiplier=1,
+    # A worker must not hold jobs that it has not started: they would be lost with it. Late acknowledgement
+    # would do that too, but one that falls due while Redis is down crashes the worker.
+    worker_disable_prefetch=True,
     worker_enable_remote_control=False,
     worker_hijack_root_logger=False,
 )

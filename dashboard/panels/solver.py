@@ -17,6 +17,7 @@ def _siting(shown: Shown) -> Content:
     if curve is None:
         return None, [*aside, *WORKING[1]]
     note = "The curve places each number of stations for the shortest drive. Hollow points are not proven best."
+    note += " Crosses leave drivers unserved, so their mean is too low."
     return solver.stations_curve(plan, curve), [*aside, html.P(note, className="quiet")]
 
 

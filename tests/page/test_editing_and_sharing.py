@@ -146,8 +146,7 @@ def test_a_hostile_name_stays_text_everywhere(planner):
     for tab, view in visit_every_view(planner):
         if view == "chart":
             bar = planner.page.locator("#stations-chart .bars .point").nth(planner.station_ids.index(site))
-            box = bar.locator("path").bounding_box()
-            planner.point_at_chart(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, HOSTILE)
+            planner.point_at_chart(bar.locator("path"), HOSTILE)
         if view == "cost":
             expect(planner.page.locator("#grid-chart .ytitle")).to_have_text("<b>x</b>")
         assert planner.page.locator("#injected, img[src=x]").count() == 0, tab.name

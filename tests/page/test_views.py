@@ -92,8 +92,9 @@ def test_the_weakest_point_and_any_case_are_one_click_away(planner):
     ranked.click()
     assert planner.settled().read("state.off") == json.loads(ranked.get_attribute("data-value"))
     planner.press("One out (N-1)")
-    row = planner.page.locator("#outages-chart").get_by_text("S3 out", exact=True).bounding_box()
-    planner.point_at_chart(row["x"] + 120, row["y"] + row["height"] / 2, "S3 out")
+    planner.point_at_chart(
+        planner.page.locator("#outages-chart .ytick").get_by_text("S3 out", exact=True), "S3 out", 100
+    )
     planner.page.mouse.down()
     planner.page.mouse.up()
     assert planner.settled().read("state.off") == [planner.station_ids[2]]
@@ -111,7 +112,9 @@ def test_one_selection_explains_the_ports_and_offers_a_swap(planner):
     swap.click()
     assert other in planner.settled().station_ids
     assert station["station_id"] not in planner.station_ids
-    planner.press("Chart").page.locator("#stations-chart .bars .point").nth(4).click(force=True)
+    planner.point_at_chart(planner.press("Chart").page.locator("#stations-chart .bars .point path").nth(4), "S5")
+    planner.page.mouse.down()
+    planner.page.mouse.up()
     assert "selected" in planner.settled().marker(planner.station_ids[4]).get_attribute("class")
 
 

@@ -127,12 +127,16 @@ class Planner:
             self.page.wait_for_timeout(250)  # Leaflet.draw ignores quicker clicks
         return self.settled()
 
-    def point_at_chart(self, x, y, words):
-        """Plotly finishes drawing after its callback, so keep the pointer moving until the label shows."""
-        for nudge in range(100):
-            self.page.mouse.move(x + nudge % 2, y)
+    def point_at_chart(self, part, words, right_px=0):
+        """Plotly draws and resizes after its callback, so follow the part until its label shows."""
+        for nudge in range(200):
+            box = part.bounding_box() or dict.fromkeys(("x", "y", "width", "height"), 0)
+            self.page.mouse.move(box["x"] + box["width"] / 2 + right_px + nudge % 2, box["y"] + box["height"] / 2)
             self.page.wait_for_timeout(100)
-            if words in "".join(self.page.locator(".panel.current .hovertext").all_text_contents()):
+            if (
+                words in "".join(self.page.locator(".panel.current .hovertext").all_text_contents())
+                and part.bounding_box() == box
+            ):
                 return
         raise AssertionError(f"no label with {words!r}")
 
