@@ -95,7 +95,7 @@ class SiteSettings(Settings):
     included: Ids = setting((), "Ticked sites", "Ids ticked one by one: private, or of another kind.")
     excluded: Ids = setting((), "Unticked sites", "Ids of sites that never get a station.")
     max_ports: int = setting(
-        24, "Most ports a site", "A car park with fewer mapped spaces gets that many.", "ports", ASSUMED,
+        24, "Most ports a site", "A car park with fewer mapped spaces gets that many.", "", ASSUMED,
         ge=1, le=10_000,
     )  # fmt: skip
     custom: tuple[CustomSite, ...] = setting((), "Your own sites", "Sites placed on the map or uploaded.")
@@ -158,7 +158,9 @@ class TrafficSettings(Settings):
     growth_pct: float = setting(
         3, "Traffic growth", "How much traffic grows each year.", "% a year", PAPER, ge=0, le=100
     )
-    years: int = setting(4, "Plan year", "The plan is sized for this many years ahead.", "years", PAPER, ge=0, le=20)
+    years: int = setting(
+        4, "Years ahead", "The plan is sized for this year, counting from today.", "", PAPER, ge=0, le=20
+    )
     seed: int | None = setting(
         None, "Random seed", "Empty plans on mean traffic. A number draws it afresh for each outage case.",
         ge=0, le=2**53,
@@ -224,7 +226,7 @@ class SitingSettings(Settings):
     goal: Literal["fewest", "count", "cost", "all"] = setting(
         "fewest", "Siting goal", "What decides which ticked sites get a station."
     )
-    count: int = setting(10, "Number of stations", "Placed for the shortest mean drive.", "stations", ge=1, le=100_000)
+    count: int = setting(10, "Number of stations", "Placed for the shortest mean drive.", ge=1, le=100_000)
     reach_min: float = setting(
         3, "Reach", "The longest drive that counts as near a station.", "min", ASSUMED, gt=0, le=600
     )

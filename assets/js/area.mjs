@@ -1,6 +1,6 @@
 // The drawn area: Leaflet.draw's shapes and the scenario's polygon, kept the same.
 import { actions, app, byId, number, on, same, say } from "./bus.mjs";
-import { boundsOf, goTo } from "./map.mjs";
+import { boundsOf, fit, goTo } from "./map.mjs";
 import { edit, replace } from "./scenario.mjs";
 
 const STYLE = { color: "#1b2733", weight: 2, opacity: 0.9, fillOpacity: 0.02 };
@@ -66,7 +66,7 @@ export function startArea(control) {
   for (const { bounds } of app.config.extracts.filter((extract) => extract.bounds.length)) {
     L.rectangle(boundsOf(bounds), { color: "#8a96a3", weight: 1, dashArray: "2 5", fill: false, interactive: false }).addTo(map);
   }
-  const showArea = () => group.getLayers().length && map.fitBounds(group.getBounds(), { animate: false, padding: [14, 14] });
+  const showArea = () => group.getLayers().length && fit(group.getBounds());
   Object.assign(actions, {
     deleteArea,
     draw: (shape) => document.querySelector(`.leaflet-draw-draw-${shape}`).click(),

@@ -14,7 +14,13 @@ let sites = [];
 let placing = null;
 
 export const boundsOf = ([west, south, east, north]) => L.latLngBounds([south, west], [north, east]);
-export const goTo = (bounds) => app.map.fitBounds(boundsOf(bounds), { animate: false, padding: [14, 14] });
+
+/** Clear of the legend and, on a narrow map, of the banner too. */
+export function fit(bounds) {
+  const narrow = app.map.getSize().x < 800;
+  app.map.fitBounds(bounds, { animate: false, paddingTopLeft: [narrow ? 50 : 222, 14], paddingBottomRight: [222, narrow ? 64 : 14] });
+}
+export const goTo = (bounds) => fit(boundsOf(bounds));
 
 function tip(lines, latlng) {
   const box = byId("tip");

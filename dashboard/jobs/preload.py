@@ -4,7 +4,11 @@ import gc
 
 import core.inputs.files  # noqa: F401
 import dashboard.jobs.process  # noqa: F401
+from core.storage import code_version
+from dashboard.settings import backend
 from dashboard.warmup import warm_up
 
 warm_up()
+backend()  # imports its libraries, but connects to nothing
+code_version()
 gc.freeze()  # the collector would otherwise copy every shared page into each job

@@ -5,7 +5,7 @@ import time
 from contextlib import suppress
 from typing import Any
 
-from celery import Celery, signals
+from celery import Celery, bootsteps, signals
 
 from core.errors import StorageError
 from dashboard.jobs import process
@@ -29,6 +29,20 @@ app.conf.update(
     worker_enable_remote_control=False,
     worker_hijack_root_logger=False,
 )
+
+
+class _StayAwake(bootsteps.StartStopStep):
+    """Celery's loop does not notice a thread coming free, and would sleep a second before taking the next job."""
+
+    def start(self, consumer: Any) -> None:
+        self.tick = consumer.timer.call_repeatedly(0.02, lambda: None)
+
+    def stop(self, consumer: Any) -> None:
+        if hasattr(self, "tick"):
+            self.tick.cancel()
+
+
+app.steps["consumer"].add(_StayAwake)
 
 
 @app.task(name="chargeplan.run_job")
