@@ -16,6 +16,7 @@ app.config = JSON.parse(document.getElementById("page").dataset.start);
 app.map = drawControl._map;
 app.scenario = app.config.opening;
 window.chargeplan = app;
-for (const start of [startActions, startControls, startHeadlines, startMap, startPanels, startTables, startPlanning]) start();
+for (const start of [startActions, startControls, startHeadlines, startMap, startPanels, startTables, startPlanning])
+  start();
 startArea(drawControl);
 await restore();

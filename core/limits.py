@@ -12,6 +12,7 @@ LIMITS: dict[str, tuple[int, str, str]] = {
     "road_points": (8_000_000, "road points in the map data", "Cut the extract down to the region."),
     "sites": (20_000, "sites", "Draw a smaller area or tick fewer sites."),
     "stations": (1_000, "stations", "Ask for fewer stations, or allow a longer reach."),
+    "routes": (60_000_000, "routes (stations × intersections)", "Ask for fewer stations, or draw a smaller area."),
     "seeded_stations": (150, "stations with a random seed", "Clear the seed or ask for fewer stations."),
     "upload_mb": (200, "MB in the file", "Cut the file down to the region."),
     "unpacked_mb": (1_000, "MB once unpacked", "Cut the file down to the region."),

@@ -18,7 +18,7 @@ from core.outages import outage_cases
 from core.results import Plan
 from core.scenario import Scenario
 from core.sites import check_sites, listed, own_sites, substations_of, ticked_sites, together
-from core.siting.goals import Choice, Task, choose
+from core.siting.goals import Selection, Task, select_stations
 from core.siting.verdict import broken_rule, judge
 from core.sizing import design_loads, outage_statistics
 from core.solution import kept_stations
@@ -48,11 +48,11 @@ def plan(
     task = Task(study)
     kept, notes = kept_stations(study)
 
-    def offer_draft(first: Choice) -> None:
+    def offer_draft(first: Selection) -> None:
         if on_draft:
-            on_draft(partial(_size, task, first, kept, notes, _silent))
+            on_draft(partial(_complete, task, first, kept, notes, _silent))
 
-    return _size(task, choose(task, workspace.cache, offer_draft), kept, notes, progress)
+    return _complete(task, select_stations(task, workspace.cache, offer_draft), kept, notes, progress)
 
 
 def prepare(scenario: Scenario, workspace: Workspace) -> Study:
@@ -70,10 +70,12 @@ def prepare(scenario: Scenario, workspace: Workspace) -> Study:
     return Study(scenario, ground, sites, substations, traffic, demand, (*notes, *traffic.notes, *ground.notes))
 
 
-def _size(task: Task, choice: Choice | None, kept: Bools | None, notes: list[str], progress: Progress) -> Plan:
+def _complete(
+    task: Task, selection: Selection | None, kept: Bools | None, notes: list[str], progress: Progress
+) -> Plan:
     """All that follows from a choice of stations."""
     study, scenario, demand = task.study, task.study.scenario, task.study.demand
-    chosen = choice.layout.is_open if choice else np.ones(len(study.candidates), dtype=bool)
+    chosen = selection.layout.is_open if selection else np.ones(len(study.candidates), dtype=bool)
     is_open = chosen if kept is None else kept
     opened = [study.candidates[index] for index in np.flatnonzero(is_open)]
     stations = tuple(sorted(opened, key=lambda site: (-site.lat, site.lon, site.id)))
@@ -82,7 +84,7 @@ def _size(task: Task, choice: Choice | None, kept: Bools | None, notes: list[str
 
     progress("Routing drivers", 0.6)
     problem = study.assignment_problem(stations)
-    siting = judge(task, choice, is_open, problem)
+    siting = judge(task, selection, is_open, problem)
     if fault := broken_rule(task, stations, problem):
         if kept is None:
             raise AssertionError(f"the solver's stations fail their check: {fault}")

@@ -12,6 +12,7 @@ from core.arrays import Floats, Ints
 from core.demand import Demand
 from core.hours import day_shares
 from core.inputs.area import area_shape
+from core.limits import check_limit
 from core.network import Network, build_network
 from core.routing import Roads
 from core.scenario import AreaSettings, Scenario
@@ -100,6 +101,7 @@ class Study(LightlyPickled):
         return self.rule.limits(sites, self.scenario.sites.max_ports)
 
     def assignment_problem(self, stations: tuple[Site, ...]) -> assignment.Problem:
+        check_limit("routes", len(stations) * self.network.nodes)
         demand, limit = self.demand, self.limits(stations)[1]
         return assignment.Problem.of(self.roads, demand.origin_node, nodes_of(stations), limit, demand.section_limit)
 

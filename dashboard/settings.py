@@ -5,6 +5,7 @@ import os
 from dataclasses import dataclass, field
 from functools import cache, partial
 
+from core.errors import InputError
 from core.inputs.overpass import MapService
 from core.limits import env_number
 from core.storage import Cache, DiskStore
@@ -65,5 +66,8 @@ def backend() -> Backend:
 
 def start_logging() -> None:
     logging.basicConfig(format="%(asctime)s %(levelname)s [%(process)d] %(name)s: %(message)s")
+    level = env_text("CHARGEPLAN_LOG_LEVEL", "INFO")
+    if level.upper() not in logging.getLevelNamesMapping():
+        raise InputError(f"CHARGEPLAN_LOG_LEVEL must be DEBUG, INFO, WARNING or ERROR, not {level!r}.")
     for name in ("core", "dashboard"):
-        logging.getLogger(name).setLevel(env_text("CHARGEPLAN_LOG_LEVEL", "INFO").upper())
+        logging.getLogger(name).setLevel(level.upper())

@@ -282,6 +282,7 @@ def test_past_300_stations_only_pairs_that_interact_are_listed(tmp_path, monkeyp
         ("SITES", []),
         ("STATIONS", []),
         ("STATIONS", ["--set", "siting.goal=fewest", "--set", "siting.reach_min=1"]),
+        ("ROUTES", []),
         ("SEEDED_STATIONS", ["--set", "traffic.seed=1"]),
     ],
 )
@@ -290,6 +291,13 @@ def test_limits_refuse_in_words(tmp_path, monkeypatch, capsys, name, arguments):
     monkeypatch.setenv("CHARGEPLAN_DATA_DIR", str(tmp_path))
     assert main(["plan", "--out", str(tmp_path / "out"), *arguments]) == 2
     assert "and the limit is 3." in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("name", ["CHARGEPLAN_LOG_LEVEL", "CHARGEPLAN_MAX_UPLOAD_MB"])
+def test_a_bad_server_setting_is_named(monkeypatch, capsys, name):
+    monkeypatch.setenv(name, "lots")
+    assert main(["serve", "--no-browser", "--port", "-1"]) == 2
+    assert f"{name} must be" in capsys.readouterr().err
 
 
 def zip_bomb(path):

@@ -10,7 +10,9 @@ function shapeOf(rings) {
   const latlngs = rings.map((ring) => ring.slice(0, -1).map(([lon, lat]) => [lat, lon]));
   const distinct = (axis) => new Set(latlngs[0].map((corner) => corner[axis])).size;
   const upright = latlngs.length === 1 && latlngs[0].length === 4 && distinct(0) === 2 && distinct(1) === 2;
-  const uncrossed = latlngs[0][0].some((value, axis) => value === latlngs[0][1][axis]) && latlngs[0][1].some((value, axis) => value === latlngs[0][2][axis]);
+  const uncrossed =
+    latlngs[0][0].some((value, axis) => value === latlngs[0][1][axis]) &&
+    latlngs[0][1].some((value, axis) => value === latlngs[0][2][axis]);
   return upright && uncrossed ? L.rectangle(latlngs[0], STYLE) : L.polygon(latlngs, STYLE);
 }
 
@@ -18,16 +20,28 @@ function shapeOf(rings) {
 function setArea(parts) {
   const longitudes = parts.flat(2).map(([lon]) => lon);
   const shift = 360 * Math.round((Math.min(...longitudes) + Math.max(...longitudes)) / 720);
-  const coordinates = parts.map((rings) => rings.map((ring) => ring.map(([lon, lat]) => [+(lon - shift).toFixed(7), lat])));
+  const coordinates = parts.map((rings) =>
+    rings.map((ring) => ring.map(([lon, lat]) => [+(lon - shift).toFixed(7), lat])),
+  );
   if (shift) app.map.panTo([app.map.getCenter().lat, app.map.getCenter().lng - shift], { animate: false });
-  edit({ "area.polygon": parts.length === 1 ? { type: "Polygon", coordinates: coordinates[0] } : { type: "MultiPolygon", coordinates } });
+  edit({
+    "area.polygon":
+      parts.length === 1 ? { type: "Polygon", coordinates: coordinates[0] } : { type: "MultiPolygon", coordinates },
+  });
 }
 
 function words() {
   const { plan, scenario, config } = app;
   const extract = config.extracts.find((each) => each.id === plan.extract);
-  const source = extract?.example ? "the bundled map" : extract ? extract.name : plan.extract ? "your extract" : "OpenStreetMap";
-  byId("area-words").textContent = `${number(plan.roadKm, plan.roadKm < 100 ? 1 : 0)} km of road${scenario.area.polygon ? " in the area, from" : ": all of"} ${source}.`;
+  const source = extract?.example
+    ? "the bundled map"
+    : extract
+      ? extract.name
+      : plan.extract
+        ? "your extract"
+        : "OpenStreetMap";
+  byId("area-words").textContent =
+    `${number(plan.roadKm, plan.roadKm < 100 ? 1 : 0)} km of road${scenario.area.polygon ? " in the area, from" : ": all of"} ${source}.`;
 }
 
 export function startArea(control) {
@@ -43,7 +57,9 @@ export function startArea(control) {
   }
 
   map.on("draw:created", (event) => setArea([coordinates(event.layer)]));
-  map.on("draw:edited draw:deleted", () => (group.getLayers().length ? setArea(group.getLayers().map(coordinates)) : deleteArea()));
+  map.on("draw:edited draw:deleted", () =>
+    group.getLayers().length ? setArea(group.getLayers().map(coordinates)) : deleteArea(),
+  );
   map.on("draw:drawstart draw:editstart draw:deletestart", () => {
     app.drawing = true;
     byId("map-box").classList.add("drawing");
@@ -64,7 +80,13 @@ export function startArea(control) {
   on("plan", words);
 
   for (const { bounds } of app.config.extracts.filter((extract) => extract.bounds.length)) {
-    L.rectangle(boundsOf(bounds), { color: "#8a96a3", weight: 1, dashArray: "2 5", fill: false, interactive: false }).addTo(map);
+    L.rectangle(boundsOf(bounds), {
+      color: "#8a96a3",
+      weight: 1,
+      dashArray: "2 5",
+      fill: false,
+      interactive: false,
+    }).addTo(map);
   }
   const showArea = () => group.getLayers().length && fit(group.getBounds());
   Object.assign(actions, {

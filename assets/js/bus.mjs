@@ -52,7 +52,9 @@ export function el(tag, properties = {}, ...children) {
 
 export const button = (label, onclick, more = {}) => el("button", { type: "button", onclick, ...more }, label);
 
-const FORMATS = [0, 1, 2, 3].map((digits) => new Intl.NumberFormat("en", { minimumFractionDigits: digits, maximumFractionDigits: digits }));
+const FORMATS = [0, 1, 2, 3].map(
+  (digits) => new Intl.NumberFormat("en", { minimumFractionDigits: digits, maximumFractionDigits: digits }),
+);
 export const number = (value, decimals = 0) => FORMATS[decimals].format(value);
 export const figure = (value) => number(value, Math.abs(value) >= 100 ? 0 : Math.abs(value) >= 10 ? 1 : 2);
 export const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;

@@ -36,7 +36,8 @@ function paint(context, view, { layer, sites }) {
     if (!roads.touches(line, ...view.box)) continue;
     const minor = roads.lineClass[line] > 4;
     const at = 4 * line;
-    if (minor && roads.box[at + 2] - roads.box[at] < shortest && roads.box[at + 3] - roads.box[at + 1] < shortest) continue;
+    if (minor && roads.box[at + 2] - roads.box[at] < shortest && roads.box[at + 3] - roads.box[at + 1] < shortest)
+      continue;
     const along = roads.along[line] < 0 ? -1 : layer.styleOf(roads.along[line]);
     const against = roads.against[line] < 0 ? -1 : layer.styleOf(roads.against[line]);
     if (close && layer.arrows) {
@@ -53,7 +54,9 @@ function paint(context, view, { layer, sites }) {
   context.lineCap = close ? "round" : "butt";
   stroke(context, view, plain[1], { colour: ROAD_COLOUR, width: 1 });
   stroke(context, view, plain[0], { colour: ROAD_COLOUR, width: Math.max(1, 2 * thin) });
-  layer.styles.forEach((style, index) => stroke(context, view, styled[index], { ...style, width: Math.max(1, style.width * thin) }));
+  layer.styles.forEach((style, index) =>
+    stroke(context, view, styled[index], { ...style, width: Math.max(1, style.width * thin) }),
+  );
   paintAccess(context, view);
   paintSites(context, view, sites);
   if (layer.balances && view.zoom >= BALANCE_ZOOM) paintBalances(context, view);
@@ -140,7 +143,10 @@ function paintBalances(context, { scale, origin, box }) {
   const taken = [];
   const largestFirst = [...net.keys()].filter(inView).sort((a, b) => Math.abs(net[b]) - Math.abs(net[a]));
   for (const node of largestFirst.filter((each) => Math.abs(net[each] * hourShare()) >= 0.005)) {
-    const [x, y] = [roads.x[roads.nodePoint[node]] * scale - origin.x + 4, roads.y[roads.nodePoint[node]] * scale - origin.y - 4];
+    const [x, y] = [
+      roads.x[roads.nodePoint[node]] * scale - origin.x + 4,
+      roads.y[roads.nodePoint[node]] * scale - origin.y - 4,
+    ];
     if (taken.some((other) => Math.abs(other[0] - x) < 36 && Math.abs(other[1] - y) < 13)) continue;
     taken.push([x, y]);
     const words = `${net[node] > 0 ? "+" : "−"}${figure(Math.abs(net[node]) * hourShare())}`;

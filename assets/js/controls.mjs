@@ -38,7 +38,9 @@ function textBox({ title, max_length: maxLength = 300 }, set) {
 const labelled = (about, box) => [[el("span", {}, caption(about)), box], (value) => (box.value = value ?? "")];
 
 function group(about, type, choose, isChosen) {
-  const inputs = about.options.map(([value]) => el("input", { type, name: about.key, onchange: (event) => choose(value, event.target.checked) }));
+  const inputs = about.options.map(([value]) =>
+    el("input", { type, name: about.key, onchange: (event) => choose(value, event.target.checked) }),
+  );
   const labels = inputs.map((input, index) => el("label", {}, input, about.options[index][1]));
   const show = (value) => inputs.forEach((input, index) => (input.checked = isChosen(value, about.options[index][0])));
   return [[el("fieldset", {}, el("legend", {}, caption(about)), labels)], show];
@@ -54,7 +56,12 @@ const KINDS = {
   },
   choice: (about, set) => group(about, "radio", set, (value, option) => value === option),
   ticks: (about, set) =>
-    group(about, "checkbox", (option, wanted) => set(including(valueOf(about.key), [option], wanted)), (value, option) => value.includes(option)),
+    group(
+      about,
+      "checkbox",
+      (option, wanted) => set(including(valueOf(about.key), [option], wanted)),
+      (value, option) => value.includes(option),
+    ),
   switch(about, set) {
     const box = el("input", { type: "checkbox", onchange: () => set(box.checked) });
     return [[el("label", {}, box, about.title)], (value) => (box.checked = value)];
@@ -80,11 +87,14 @@ function showValues() {
     control.node.hidden = Boolean(when) && valueOf(when) !== wanted;
     control.node.classList.toggle("changed", value !== valueOf(key, app.config.defaults));
     // A plan that arrives must not undo what the planner is in the middle of typing or dragging.
-    if (value !== control.shown || !control.node.contains(document.activeElement)) control.show((control.shown = value));
+    if (value !== control.shown || !control.node.contains(document.activeElement))
+      control.show((control.shown = value));
   }
   const [counts, sites] = [app.scenario.traffic.counts.length, sitesNow()];
   const ticked = `${number(sites.filter((site) => site.ticked).length)} of ${counted(sites.length, "site")} ticked.`;
-  byId("counts-words").textContent = counts ? `${counted(counts, "count")} loaded.` : "No counts: traffic is estimated from road classes.";
+  byId("counts-words").textContent = counts
+    ? `${counted(counts, "count")} loaded.`
+    : "No counts: traffic is estimated from road classes.";
   byId("sites-words").textContent = app.plan ? `${ticked} Click a square on the map to change one.` : "";
 }
 
@@ -110,14 +120,16 @@ export function startControls() {
   }
   let shown = {};
   on("scenario", () => {
-    const onlyOutage = Object.keys(app.scenario).every((name) => name === "outage" || app.scenario[name] === shown[name]);
+    const onlyOutage = Object.keys(app.scenario).every(
+      (name) => name === "outage" || app.scenario[name] === shown[name],
+    );
     shown = app.scenario;
     if (!onlyOutage) showValues();
   });
   on("plan", showValues);
   actions.reveal = (key) => {
     const { node } = controls.get(key);
-    for (let folded = node; (folded = folded.parentElement.closest("details")); ) folded.open = true;
+    for (let folded = node; (folded = folded.parentElement.closest("details"));) folded.open = true;
     node.scrollIntoView({ block: "center" });
     node.querySelector("input").focus();
   };

@@ -5,7 +5,11 @@ import { isCurrent, withPlan } from "./planning.mjs";
 import { request } from "./server.mjs";
 
 function download(blob, file) {
-  const stem = app.scenario.name.replace(/[^\p{L}\p{N}]+/gu, "-").replace(/^-|-$/g, "").slice(0, 60) || "plan";
+  const stem =
+    app.scenario.name
+      .replace(/[^\p{L}\p{N}]+/gu, "-")
+      .replace(/^-|-$/g, "")
+      .slice(0, 60) || "plan";
   const link = el("a", { href: URL.createObjectURL(blob), download: `${stem}-${file}` });
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60000);
@@ -23,5 +27,6 @@ async function exportFile([file, style]) {
 
 Object.assign(actions, {
   export: exportFile,
-  save: () => download(new Blob([JSON.stringify(sharedScenario(), null, 2)], { type: "application/json" }), "scenario.json"),
+  save: () =>
+    download(new Blob([JSON.stringify(sharedScenario(), null, 2)], { type: "application/json" }), "scenario.json"),
 });

@@ -3,9 +3,15 @@ import { act, app, button, byId, counted, el, on } from "./bus.mjs";
 
 function showState() {
   const { state, plan } = app;
-  const cards = state.figures.map(([name, value, label]) => el("div", { id: `figure-${name}` }, el("b", {}, value), el("span", {}, label)));
+  const cards = state.figures.map(([name, value, label]) =>
+    el("div", { id: `figure-${name}` }, el("b", {}, value), el("span", {}, label)),
+  );
   const { id, label, effect, words } = plan.weakest;
-  const weakest = button([el("b", {}, label, " ", el("small", {}, effect)), el("span", {}, "worst N-1: show it")], () => act("outage", [id]), { title: words });
+  const weakest = button(
+    [el("b", {}, label, " ", el("small", {}, effect)), el("span", {}, "worst N-1: show it")],
+    () => act("outage", [id]),
+    { title: words },
+  );
   byId("figures").replaceChildren(...cards, weakest);
   const reset = state.off.length > 0 && button("All on", () => act("outage", []));
   byId("banner").replaceChildren(el("b", { id: "level" }, state.level), el("span", {}, state.words), reset || "");
@@ -14,8 +20,17 @@ function showState() {
 
 function showNotes() {
   const { warnings } = app.plan;
-  const list = el("ul", { className: "items", tabIndex: 0 }, warnings.map((warning) => el("li", {}, warning)));
-  const notes = el("details", { className: "menu" }, el("summary", {}, el("b", {}, counted(warnings.length, "note")), " ", warnings[0]), list);
+  const list = el(
+    "ul",
+    { className: "items", tabIndex: 0 },
+    warnings.map((warning) => el("li", {}, warning)),
+  );
+  const notes = el(
+    "details",
+    { className: "menu" },
+    el("summary", {}, el("b", {}, counted(warnings.length, "note")), " ", warnings[0]),
+    list,
+  );
   byId("notes-button").replaceChildren(warnings.length ? notes : "");
 }
 

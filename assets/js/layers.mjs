@@ -27,7 +27,8 @@ function bands(values) {
   };
 }
 
-const ramp = (colours, labels = []) => WIDTHS.map((width, band) => ({ colour: colours[band] ?? colours[0], width, label: labels[band] }));
+const ramp = (colours, labels = []) =>
+  WIDTHS.map((width, band) => ({ colour: colours[band] ?? colours[0], width, label: labels[band] }));
 
 function flow({ plan, state }, share) {
   const { of, labels } = bands(plan.flow);
@@ -36,7 +37,10 @@ function flow({ plan, state }, share) {
     title: "Cars an hour driving to charge",
     note: "Zoom in for each intersection's balance.",
     styles: [...ramp(BLUES, labels), ...gained],
-    styleOf: (s) => (state.flow[s] < 1e-7 ? -1 : of(state.flow[s] * share) + (gained.length && state.flow[s] > plan.flow[s] * 1.02 ? 4 : 0)),
+    styleOf: (s) =>
+      state.flow[s] < 1e-7
+        ? -1
+        : of(state.flow[s] * share) + (gained.length && state.flow[s] > plan.flow[s] * 1.02 ? 4 : 0),
     words: (s) => `${figure(state.flow[s] * share)} an hour to charge`,
     arrows: true,
     balances: true,
@@ -50,7 +54,13 @@ function change({ plan, state }, share) {
   return {
     title: "Change in cars an hour",
     note: state.level === "N-0" ? "Switch a station off to see a change." : "",
-    styles: [...less, ...ramp([ORANGE], labels.map((label) => `more: ${label}`))],
+    styles: [
+      ...less,
+      ...ramp(
+        [ORANGE],
+        labels.map((label) => `more: ${label}`),
+      ),
+    ],
     styleOf: (s) => (Math.abs(delta(s)) < 1e-6 ? -1 : of(Math.abs(delta(s))) + (delta(s) > 0 ? 4 : 0)),
     words: (s) => `${delta(s) > 0 ? "+" : ""}${figure(delta(s))} an hour`,
     arrows: true,
@@ -84,7 +94,11 @@ function drive({ plan, state, roads }, share) {
     title: "Minutes to the station",
     note: `${figure(state.beyond * share)} cars an hour are beyond reach.`,
     styles: [
-      ...[0, 1, 2].map((band) => ({ colour: BLUES[band + 1], width: 1.5 + band / 2, label: `${third(band)} to ${third(band + 1)}` })),
+      ...[0, 1, 2].map((band) => ({
+        colour: BLUES[band + 1],
+        width: 1.5 + band / 2,
+        label: `${third(band)} to ${third(band + 1)}`,
+      })),
       { colour: "#e69f00", width: 2.5, label: short.size ? "in reach, but no backup" : undefined },
       { colour: ORANGE, width: 4, label: `beyond reach (${reach})` },
       { colour: "#1b2733", width: 3, dashed: true, label: "unserved" },

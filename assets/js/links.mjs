@@ -10,16 +10,22 @@ const isGroup = (value) => value?.constructor === Object && Object.keys(value).l
 
 function withoutDefaults(value, usual) {
   const changed = Object.entries(value).filter(([name, each]) => !same(each, usual[name]));
-  return Object.fromEntries(changed.map(([name, each]) => [name, isGroup(usual[name]) ? withoutDefaults(each, usual[name]) : each]));
+  return Object.fromEntries(
+    changed.map(([name, each]) => [name, isGroup(usual[name]) ? withoutDefaults(each, usual[name]) : each]),
+  );
 }
 
 function withDefaults(value, usual) {
-  const filled = ([name, each]) => [name, isGroup(each) ? withDefaults(value[name] ?? {}, each) : (value[name] ?? each)];
+  const filled = ([name, each]) => [
+    name,
+    isGroup(each) ? withDefaults(value[name] ?? {}, each) : (value[name] ?? each),
+  ];
   return Object.fromEntries(Object.entries(usual).map(filled));
 }
 
 /** With the stations on screen, so that whoever opens it gets the same ones. */
-export const sharedScenario = () => (app.plan && isCurrent() ? { ...app.scenario, solution: app.plan.solution } : app.scenario);
+export const sharedScenario = () =>
+  app.plan && isCurrent() ? { ...app.scenario, solution: app.plan.solution } : app.scenario;
 
 function look() {
   const { lat, lng } = app.map.getCenter();
@@ -27,8 +33,13 @@ function look() {
 }
 
 async function fragment() {
-  const text = JSON.stringify({ scenario: { format: 1, ...withoutDefaults(sharedScenario(), app.config.defaults) }, look: look() });
-  const packed = await new Response(new Blob([text]).stream().pipeThrough(new CompressionStream("deflate"))).arrayBuffer();
+  const text = JSON.stringify({
+    scenario: { format: 1, ...withoutDefaults(sharedScenario(), app.config.defaults) },
+    look: look(),
+  });
+  const packed = await new Response(
+    new Blob([text]).stream().pipeThrough(new CompressionStream("deflate")),
+  ).arrayBuffer();
   const binary = Array.from(new Uint8Array(packed), (byte) => String.fromCharCode(byte)).join("");
   return `v1.${btoa(binary).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "")}`;
 }
@@ -42,12 +53,16 @@ function remember() {
   const light = JSON.stringify(kept).length < 50000;
   for (const past of [steps.past.slice(light ? -30 : -1), []]) {
     try {
-      return sessionStorage.setItem(MEMORY, JSON.stringify({ ...kept, past, future: light ? steps.future.slice(-30) : [] }));
+      return sessionStorage.setItem(
+        MEMORY,
+        JSON.stringify({ ...kept, past, future: light ? steps.future.slice(-30) : [] }),
+      );
     } catch {
       continue;
     }
   }
-  if (!warned) say("memory", "This browser cannot keep the plan across a reload. Save the scenario to a file.", { problem: true });
+  if (!warned)
+    say("memory", "This browser cannot keep the plan across a reload. Save the scenario to a file.", { problem: true });
   warned = true;
 }
 
@@ -111,17 +126,30 @@ export async function restore() {
 actions.copyLink = async () => {
   await idle();
   let link = await fragment();
-  const notes = isCurrent() ? [] : ["These settings have no finished plan, so it may not open on the stations that you see."];
+  const notes = isCurrent()
+    ? []
+    : ["These settings have no finished plan, so it may not open on the stations that you see."];
   if (link.length > app.config.limits.link) {
     link = (await ask("link/store", { fragment: link })).fragment;
     notes.push("The plan is too big for a URL, so it is stored on this server, and the link works only here.");
   }
   const extract = app.plan?.extract;
-  if (extract && !app.config.extracts.some((each) => each.id === extract)) notes.push("It needs the extract that you uploaded to this server.");
-  if (["127.0.0.1", "localhost", "[::1]"].includes(location.hostname)) notes.push("Its address is this computer's: a colleague needs Chargeplan running on theirs.");
+  if (extract && !app.config.extracts.some((each) => each.id === extract))
+    notes.push("It needs the extract that you uploaded to this server.");
+  if (["127.0.0.1", "localhost", "[::1]"].includes(location.hostname))
+    notes.push("Its address is this computer's: a colleague needs Chargeplan running on theirs.");
   const url = `${location.origin}${location.pathname}#${link}`;
-  const field = el("input", { id: "link", value: url, readOnly: true, ariaLabel: "The link", onfocus: () => field.select() });
-  const copied = await navigator.clipboard?.writeText(url).then(() => true, () => false);
+  const field = el("input", {
+    id: "link",
+    value: url,
+    readOnly: true,
+    ariaLabel: "The link",
+    onfocus: () => field.select(),
+  });
+  const copied = await navigator.clipboard?.writeText(url).then(
+    () => true,
+    () => false,
+  );
   say("link", [copied ? "Link copied." : "Copy this link.", ...notes].join(" "), { buttons: [field] });
   if (!copied) field.focus();
 };

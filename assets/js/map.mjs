@@ -18,7 +18,11 @@ export const boundsOf = ([west, south, east, north]) => L.latLngBounds([south, w
 /** Clear of the legend and, on a narrow map, of the banner too. */
 export function fit(bounds) {
   const narrow = app.map.getSize().x < 800;
-  app.map.fitBounds(bounds, { animate: false, paddingTopLeft: [narrow ? 50 : 222, 14], paddingBottomRight: [222, narrow ? 64 : 14] });
+  app.map.fitBounds(bounds, {
+    animate: false,
+    paddingTopLeft: [narrow ? 50 : 222, 14],
+    paddingBottomRight: [222, narrow ? 64 : 14],
+  });
 }
 export const goTo = (bounds) => fit(boundsOf(bounds));
 
@@ -33,7 +37,8 @@ function tip(lines, latlng) {
 
 function legend() {
   const key = (mark, label) => el("li", {}, mark, label);
-  const line = ({ colour, width, dashed }) => el("i", { style: `border-top:${width}px ${dashed ? "dashed" : "solid"} ${colour}` });
+  const line = ({ colour, width, dashed }) =>
+    el("i", { style: `border-top:${width}px ${dashed ? "dashed" : "solid"} ${colour}` });
   const symbol = (name) => el("i", { className: `symbol ${name}` });
   const keys = [
     ...layer.styles.filter((style) => style.label).map((style) => key(line(style), style.label)),
@@ -44,7 +49,11 @@ function legend() {
   ];
   const stations = (layer.keys ?? []).map(({ colour, label }) => key(line({ colour, width: 4 }), label));
   const open = byId("legend").firstChild?.open ?? innerHeight > 600;
-  const content = [el("ul", { className: "wrap" }, stations), el("ul", {}, keys), layer.note && el("p", {}, layer.note)];
+  const content = [
+    el("ul", { className: "wrap" }, stations),
+    el("ul", {}, keys),
+    layer.note && el("p", {}, layer.note),
+  ];
   byId("legend").replaceChildren(el("details", { open }, el("summary", {}, layer.title), content));
 }
 
@@ -59,7 +68,9 @@ function draw() {
 
 function refreshSites() {
   const stations = new Set(app.plan?.stations.map((station) => station.station_id));
-  sites = sitesNow().filter((site) => !stations.has(site.id)).map(placed);
+  sites = sitesNow()
+    .filter((site) => !stations.has(site.id))
+    .map(placed);
 }
 
 function siteAt(latlng) {
@@ -71,16 +82,35 @@ function siteAt(latlng) {
 function balance(node) {
   const { roads, state, plan } = app;
   const total = (ends) => state.flow.reduce((sum, flow, section) => sum + (ends[section] === node ? flow : 0), 0);
-  const served = plan.stations.reduce((sum, station, index) => sum + (station.at_node === node ? state.load[index] : 0), 0);
-  const [into, arising, out, charging, unserved] = [total(roads.head), state.arrivals[node], total(roads.tail), served, state.unserved[node]].map((value) => figure(value * hourShare()));
-  return ["Intersection, cars an hour", `${into} in + ${arising} setting off`, `= ${out} out + ${charging} served + ${unserved} unserved`];
+  const served = plan.stations.reduce(
+    (sum, station, index) => sum + (station.at_node === node ? state.load[index] : 0),
+    0,
+  );
+  const [into, arising, out, charging, unserved] = [
+    total(roads.head),
+    state.arrivals[node],
+    total(roads.tail),
+    served,
+    state.unserved[node],
+  ].map((value) => figure(value * hourShare()));
+  return [
+    "Intersection, cars an hour",
+    `${into} in + ${arising} setting off`,
+    `= ${out} out + ${charging} served + ${unserved} unserved`,
+  ];
 }
 
 function describe(latlng) {
   const site = siteAt(latlng);
   byId("map-box").classList.toggle("over-site", Boolean(site));
   if (site) {
-    const note = site.outside ? ", outside the area" : site.node === null ? ", too far from a road" : site.private ? ", private" : "";
+    const note = site.outside
+      ? ", outside the area"
+      : site.node === null
+        ? ", too far from a road"
+        : site.private
+          ? ", private"
+          : "";
     return [site.name, site.kind_label + note, `Click to ${site.ticked ? "untick" : "tick"}.`];
   }
   const { roads } = app;
@@ -92,7 +122,8 @@ function describe(latlng) {
   const [from, to] = [roads.start[line], roads.start[line + 1] - 1];
   const turn = Math.round((Math.atan2(roads.y[to] - roads.y[from], roads.x[to] - roads.x[from]) / Math.PI) * 4);
   const ways = [roads.along[line], roads.against[line]].map(
-    (section, back) => section >= 0 && layer.words(section) && `${"→↘↓↙←↖↑↗"[(turn + 8 + 4 * back) % 8]} ${layer.words(section)}`,
+    (section, back) =>
+      section >= 0 && layer.words(section) && `${"→↘↓↙←↖↑↗"[(turn + 8 + 4 * back) % 8]} ${layer.words(section)}`,
   );
   return [roads.names[roads.name[line]] || `A ${CLASS_NAMES[roads.lineClass[line]]}`, ...ways];
 }
@@ -100,14 +131,22 @@ function describe(latlng) {
 function setPlacing(what) {
   placing = what;
   byId("map-box").classList.toggle("placing", Boolean(what));
-  const buttons = [button("Use the map's centre", () => place(app.map.getCenter())), button("Cancel", () => setPlacing(null))];
+  const buttons = [
+    button("Use the map's centre", () => place(app.map.getCenter())),
+    button("Cancel", () => setPlacing(null)),
+  ];
   say("place", what && `Click the map to place the ${what}.`, { buttons });
 }
 
 function place(latlng) {
   const { lng, lat } = latlng.wrap();
   const [key, noun] = placing === "site" ? ["sites.custom", "Site"] : ["grid.custom", "Substation"];
-  const own = { id: `custom/${randomKey(1)}`, name: `${noun} ${valueOf(key).length + 1}`, lon: +lng.toFixed(7), lat: +lat.toFixed(7) };
+  const own = {
+    id: `custom/${randomKey(1)}`,
+    name: `${noun} ${valueOf(key).length + 1}`,
+    lon: +lng.toFixed(7),
+    lat: +lat.toFixed(7),
+  };
   setPlacing(null);
   edit({ [key]: [...valueOf(key), own] });
   if (noun === "Site") {
@@ -115,7 +154,9 @@ function place(latlng) {
       say("place");
       edit({ "sites.required": [...valueOf("sites.required"), own.id] });
     });
-    say("place", `${own.name} is now a candidate. Rename it or set its ports in the Sites table.`, { buttons: [insist] });
+    say("place", `${own.name} is now a candidate. Rename it or set its ports in the Sites table.`, {
+      buttons: [insist],
+    });
   }
 }
 
@@ -137,7 +178,10 @@ export function startMap() {
   map.getContainer().role = "region";
 
   const busyElsewhere = (event) => !layer || app.drawing || event.originalEvent.target.closest?.(".marker");
-  map.on("mousemove", (event) => busyElsewhere(event) || event.originalEvent.buttons || tip(describe(event.latlng), event.latlng));
+  map.on(
+    "mousemove",
+    (event) => busyElsewhere(event) || event.originalEvent.buttons || tip(describe(event.latlng), event.latlng),
+  );
   map.on("mouseout movestart", () => tip());
   map.on("zoomend", crowding);
   map.on("moveend", () => emit("moved"));
@@ -160,12 +204,20 @@ export function startMap() {
   on("plan", (moved) => {
     const bounds = boundsOf(app.plan.bounds);
     if (app.keepView) app.keepView = false;
-    else if (moved && !(map.getBounds().intersects(bounds) && Math.abs(map.getBoundsZoom(bounds) - map.getZoom()) < 1.5)) goTo(app.plan.bounds);
+    else if (
+      moved &&
+      !(map.getBounds().intersects(bounds) && Math.abs(map.getBoundsZoom(bounds) - map.getZoom()) < 1.5)
+    )
+      goTo(app.plan.bounds);
     refreshSites();
     crowding();
   });
   on("state years", draw);
-  on("look", (before) => ["layer", "hour", "year", "selected", "pinned"].some((name) => before[name] !== app.look[name]) && draw());
+  on(
+    "look",
+    (before) =>
+      ["layer", "hour", "year", "selected", "pinned"].some((name) => before[name] !== app.look[name]) && draw(),
+  );
   startPlayer("hour", {
     title: "Hour of the day",
     range: () => ({ last: 23, resting: app.plan.dayShares.indexOf(Math.max(...app.plan.dayShares)) }),

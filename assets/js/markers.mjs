@@ -22,7 +22,11 @@ function stationItems() {
       colour: station.colour,
       size: 15 + 6.5 * Math.sqrt(Math.min(ports || 1, 40)),
       classes: `station${isOpen ? "" : " off"}${gains ? " gains" : ""}${ports ? "" : " later"}`,
-      badge: (!isOpen && "off") || (gains && more) || (portsByYear?.[look.year] ? ports && counted(ports, "port") : compared) || "",
+      badge:
+        (!isOpen && "off") ||
+        (gains && more) ||
+        (portsByYear?.[look.year] ? ports && counted(ports, "port") : compared) ||
+        "",
       pressed: isOpen,
       tip: [
         `${station.label} ${station.name}`,
@@ -46,7 +50,11 @@ function substationItems() {
       classes: `substation${off ? " off" : ""}`,
       badge: off ? "off" : each.over_headroom ? "over headroom" : "",
       pressed: !off,
-      tip: [each.name, `${counted(each.stations, "station")}, peak ${number(each.peak_n0_kva)} kVA, ${headroom}`, `Click to switch ${off ? "on" : "off"}; right-click to select.`],
+      tip: [
+        each.name,
+        `${counted(each.stations, "station")}, peak ${number(each.peak_n0_kva)} kVA, ${headroom}`,
+        `Click to switch ${off ? "on" : "off"}; right-click to select.`,
+      ],
     };
   });
 }
@@ -71,7 +79,12 @@ function create(item, tip) {
   const face = el("button", { type: "button" }, label, badge);
   face.dataset.id = item.id;
   const icon = L.divIcon({ html: face, className: "marker", iconSize: [0, 0] });
-  const entry = { face, label, badge, marker: L.marker([item.lat, item.lon], { icon, keyboard: false }).addTo(app.map) };
+  const entry = {
+    face,
+    label,
+    badge,
+    marker: L.marker([item.lat, item.lon], { icon, keyboard: false }).addTo(app.map),
+  };
   L.DomEvent.disableClickPropagation(face);
   face.onclick = (event) => {
     event.stopPropagation();

@@ -28,7 +28,9 @@ function arrange() {
     panel.classList.toggle("current", current);
     panel.dataset.view = view ?? "";
     viewButtons(name).forEach((each) => (each.ariaPressed = valueIn(each) === view));
-    panel.querySelectorAll(".toolbar [data-view]").forEach((tool) => (tool.hidden = !tool.dataset.view.split(" ").includes(view)));
+    panel
+      .querySelectorAll(".toolbar [data-view]")
+      .forEach((tool) => (tool.hidden = !tool.dataset.view.split(" ").includes(view)));
   }
 }
 
@@ -96,7 +98,8 @@ function clicked(tab, { points: [point] }) {
 function chooseTab(tab) {
   let { layer } = app.look;
   if (tab === "grid" && layer !== "grid") [layerBeforeGrid, layer] = [layer, "grid"];
-  else if (tab !== "grid" && layerBeforeGrid) [layer, layerBeforeGrid] = [layer === "grid" ? layerBeforeGrid : layer, null];
+  else if (tab !== "grid" && layerBeforeGrid)
+    [layer, layerBeforeGrid] = [layer === "grid" ? layerBeforeGrid : layer, null];
   setLook({ tab, layer, year: undefined });
 }
 
@@ -126,7 +129,12 @@ export function startPanels() {
       if (next) (next.focus(), next.click());
     };
   }
-  startPlayer("year", { title: "Year", range: () => ({ last: app.plan.years, resting: app.plan.years }), words: (year) => `Year ${year}`, stepMs: 900 });
+  startPlayer("year", {
+    title: "Year",
+    range: () => ({ last: app.plan.years, resting: app.plan.years }),
+    words: (year) => `Year ${year}`,
+    stepMs: 900,
+  });
   Object.assign(actions, {
     tab: chooseTab,
     view: (view) => setLook({ views: { ...app.look.views, [app.look.tab]: view }, year: undefined }),

@@ -16,7 +16,10 @@ const settings = () => JSON.stringify({ ...app.scenario, name: undefined, outage
 export const isCurrent = () => planned === settings();
 
 function progress(words, done) {
-  byId("progress").replaceChildren(el("span", {}, words), planning ? el("progress", { value: done, ariaLabel: "Progress" }) : "");
+  byId("progress").replaceChildren(
+    el("span", {}, words),
+    planning ? el("progress", { value: done, ariaLabel: "Progress" }) : "",
+  );
   Object.assign(document.body.dataset, { planning, busy: planning || switching > 0, stale: !planning && !isCurrent() });
   emit("busy");
 }
@@ -24,7 +27,10 @@ function progress(words, done) {
 function rest() {
   const { plan } = app;
   const verdict = plan?.status === "optimal" ? "Solved: proven optimal" : "Solved: the best found in the time";
-  const stale = document.body.dataset.draft === "true" ? "A first plan: the search did not finish" : "The plan shown is for earlier settings";
+  const stale =
+    document.body.dataset.draft === "true"
+      ? "A first plan: the search did not finish"
+      : "The plan shown is for earlier settings";
   progress(isCurrent() ? verdict : plan ? stale : "No plan yet");
 }
 
@@ -32,13 +38,20 @@ function fail(error) {
   if (!error.forPlanner) throw error;
   const buttons = [button("Try again", () => act("replan"))];
   if (history.past.length && !isCurrent()) buttons[error.retry ? "push" : "unshift"](button("Undo", () => act("undo")));
-  say("plan", error.message + (app.plan && !error.message.includes("last plan") ? " The last plan stays on screen." : ""), { problem: true, buttons });
+  say(
+    "plan",
+    error.message + (app.plan && !error.message.includes("last plan") ? " The last plan stays on screen." : ""),
+    { problem: true, buttons },
+  );
 }
 
 /** An outage's changes, laid over the plan's N-0. */
 function overlay(plan, changes) {
   const state = unpacked(changes);
-  for (const [where, names] of [["sections", ["flow"]], ["nodes", ["station", "minutes", "unserved", "arrivals"]]]) {
+  for (const [where, names] of [
+    ["sections", ["flow"]],
+    ["nodes", ["station", "minutes", "unserved", "arrivals"]],
+  ]) {
     for (const name of names) {
       const values = plan[name].slice();
       let at = 0;
@@ -53,7 +66,8 @@ async function display(key, stillWanted) {
   const outage = app.scenario.outage;
   const reply = await ask("plan", { plan: key, outage });
   const plan = unpacked(reply.plan);
-  const roads = app.roads?.key === plan.roads ? app.roads : new Roads(plan.roads, unpacked(await ask(`roads/${plan.roads}`)));
+  const roads =
+    app.roads?.key === plan.roads ? app.roads : new Roads(plan.roads, unpacked(await ask(`roads/${plan.roads}`)));
   if (!stillWanted()) return false;
   const moved = roads !== app.roads;
   Object.assign(app, { key, plan, roads, state: overlay(plan, reply.state) });

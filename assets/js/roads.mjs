@@ -1,7 +1,16 @@
 // The roads' geometry, in Web Mercator pixels at zoom 0, and finding what lies under the pointer.
 
 export const project = (lon, lat) => L.CRS.EPSG3857.latLngToPoint(L.latLng(lat, lon), 0);
-export const CLASS_NAMES = ["motorway", "trunk road", "primary road", "secondary road", "tertiary road", "minor road", "residential street", "living street"];
+export const CLASS_NAMES = [
+  "motorway",
+  "trunk road",
+  "primary road",
+  "secondary road",
+  "tertiary road",
+  "minor road",
+  "residential street",
+  "living street",
+];
 
 export class Roads {
   constructor(key, data) {
@@ -42,7 +51,8 @@ export class Roads {
   nodeAt({ x, y }, radius) {
     let found = -1;
     this.nodePoint.forEach((point, node) => {
-      const distance = Math.abs(this.x[point] - x) < radius ? Math.hypot(this.x[point] - x, this.y[point] - y) : Infinity;
+      const distance =
+        Math.abs(this.x[point] - x) < radius ? Math.hypot(this.x[point] - x, this.y[point] - y) : Infinity;
       if (distance < radius) [found, radius] = [node, distance];
     });
     return found;

@@ -49,11 +49,14 @@ export function including(list, items, wanted) {
   return wanted ? [...rest, ...given] : rest;
 }
 
-const tickedByDefault = (site) => site.own_id !== null || (app.scenario.sites.kinds.includes(site.kind) && !site.private);
+const tickedByDefault = (site) =>
+  site.own_id !== null || (app.scenario.sites.kinds.includes(site.kind) && !site.private);
 
 /** The plan's sites with the scenario's ticks, which may be newer. The rule is `ticked_sites` in core/sites.py. */
 export function sitesNow() {
-  const [required, included, excluded] = ["required", "included", "excluded"].map((name) => new Set(app.scenario.sites[name]));
+  const [required, included, excluded] = ["required", "included", "excluded"].map(
+    (name) => new Set(app.scenario.sites[name]),
+  );
   return (app.plan?.sites ?? []).map((site) => ({
     ...site,
     required: required.has(site.id),
@@ -86,7 +89,9 @@ export function removeOwn(ids) {
   const gone = new Set(ids);
   const without = (record) => Object.fromEntries(Object.entries(record).filter(([id]) => !gone.has(id)));
   edit({
-    ...Object.fromEntries(["required", "included", "excluded"].map((name) => [`sites.${name}`, including(sites[name], ids, false)])),
+    ...Object.fromEntries(
+      ["required", "included", "excluded"].map((name) => [`sites.${name}`, including(sites[name], ids, false)]),
+    ),
     "sites.custom": sites.custom.filter((site) => !gone.has(site.id)),
     "sites.edits": without(sites.edits),
     "grid.custom": grid.custom.filter((site) => !gone.has(site.id)),
@@ -105,7 +110,8 @@ Object.assign(actions, {
 
 document.addEventListener("keydown", (event) => {
   const key = (event.ctrlKey || event.metaKey) && event.key.toLowerCase();
-  if ((key !== "z" && key !== "y") || event.target.matches("input[type=text], input[type=search], input[type=number]")) return;
+  if ((key !== "z" && key !== "y") || event.target.matches("input[type=text], input[type=search], input[type=number]"))
+    return;
   event.preventDefault();
   actions[key === "y" || event.shiftKey ? "redo" : "undo"]();
 });

@@ -14,13 +14,19 @@ export async function request(path, body, timeoutMs = 60000) {
   };
   let response;
   try {
-    response = await fetch(`${location.origin}${app.config.base}api/${path}`, { ...post, signal: AbortSignal.timeout(timeoutMs) });
+    response = await fetch(`${location.origin}${app.config.base}api/${path}`, {
+      ...post,
+      signal: AbortSignal.timeout(timeoutMs),
+    });
   } catch {
     throw refusal(NO_ANSWER, { retry: true });
   }
   if (response.ok) return response;
   const { error } = await response.json().catch(() => ({}));
-  throw refusal(error ?? `The server failed (HTTP ${response.status}).`, { gone: response.status === 410, retry: true });
+  throw refusal(error ?? `The server failed (HTTP ${response.status}).`, {
+    gone: response.status === 410,
+    retry: true,
+  });
 }
 
 export async function ask(path, body, timeoutMs) {
@@ -43,7 +49,8 @@ export function unpacked(payload) {
   return payload;
 }
 
-export const randomKey = (words = 4) => [...crypto.getRandomValues(new Uint32Array(words))].map((n) => n.toString(36)).join("");
+export const randomKey = (words = 4) =>
+  [...crypto.getRandomValues(new Uint32Array(words))].map((n) => n.toString(36)).join("");
 
 /** One job at a time. A newer one supersedes the last, whose promise then resolves to null. */
 export class Slot {

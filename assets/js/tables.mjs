@@ -17,7 +17,12 @@ const percent = (value) => `${number(100 * value)} %`;
 const minutes = (value) => (value === Infinity ? "no end" : number(value, 1));
 const tickBox = (field, headerName, width) => ({ field, headerName, width, editable: true, cellDataType: "boolean" });
 const name = (more) => ({ field: "name", headerName: "Name", flex: 1, minWidth: 150, ...more });
-const typed = (field, headerName, width) => figures(field, headerName, width, undefined, { editable: true, cellDataType: false, cellClass: "ag-right-aligned-cell editable" });
+const typed = (field, headerName, width) =>
+  figures(field, headerName, width, undefined, {
+    editable: true,
+    cellDataType: false,
+    cellClass: "ag-right-aligned-cell editable",
+  });
 const warned = (test) => ({ cellClassRules: { warned: ({ data }) => test(data) } });
 
 const STATION = [
@@ -51,11 +56,29 @@ const COLUMNS = {
     PORTS,
     figures("arrivals_n0", "Cars/h before", 78, two),
     figures("load", "Cars/h now", 72, two),
-    figures("change", "Change", 80, (value) => (Math.abs(value) < 0.005 ? "" : (value > 0 ? "+" : "") + percent(value)), warned((row) => row.change > 0.02)),
+    figures(
+      "change",
+      "Change",
+      80,
+      (value) => (Math.abs(value) < 0.005 ? "" : (value > 0 ? "+" : "") + percent(value)),
+      warned((row) => row.change > 0.02),
+    ),
     figures("utilisation_n0", "Utilisation before", 90, percent),
-    figures("utilisation", "Utilisation now", 90, percent, warned((row) => row.utilisation >= 1)),
+    figures(
+      "utilisation",
+      "Utilisation now",
+      90,
+      percent,
+      warned((row) => row.utilisation >= 1),
+    ),
     figures("wait_n0", "Wait before, min", 96, minutes),
-    figures("wait", "Wait now, min", 84, minutes, warned((row) => row.wait > app.scenario.sizing.wait_min)),
+    figures(
+      "wait",
+      "Wait now, min",
+      84,
+      minutes,
+      warned((row) => row.wait > app.scenario.sizing.wait_min),
+    ),
   ],
   sites: () => [
     tickBox("ticked", "Ticked", 68),
@@ -73,7 +96,13 @@ const COLUMNS = {
     name({ editable: ({ data }) => data.id.startsWith("custom/") }),
     figures("stations", "Stations", 80),
     figures("peak_n0_kva", "Peak kVA, N-0", 110),
-    figures("peak_n1_kva", "Peak kVA, worst N-1", 140, undefined, warned((row) => row.over_headroom)),
+    figures(
+      "peak_n1_kva",
+      "Peak kVA, worst N-1",
+      140,
+      undefined,
+      warned((row) => row.over_headroom),
+    ),
     typed("headroom_kva", "Headroom kVA", 120),
     { field: "note", headerName: "Note", width: 130 },
     { ...tickBox("keep", "Keep", 62), editable: ({ data }) => data.id.startsWith("custom/") },
@@ -90,7 +119,14 @@ function stationRows() {
       utilisation: state.utilisation[index],
       wait: wait(state.wait[index]),
     };
-    return { ...station, id: station.station_id, number: index, on: state.isOpen[index], wait_n0: wait(station.wait_n0), ...now };
+    return {
+      ...station,
+      id: station.station_id,
+      number: index,
+      on: state.isOpen[index],
+      wait_n0: wait(station.wait_n0),
+      ...now,
+    };
   });
   const gain = (row) => (row.on ? Math.round(1000 * (row.load - row.arrivals_n0)) : 1e9);
   return viewOf("stations") === "coping" ? rows.sort((a, b) => gain(b) - gain(a)) : rows; // those affected first
@@ -102,7 +138,9 @@ function siteRows() {
     ...site,
     max_ports: site.most_ports,
     existing_ports: site.existing_ports || null,
-    note: labels.get(site.id) ?? (site.outside ? "Outside the area" : site.node === null ? "Too far from a road" : site.private ? "Private" : ""),
+    note:
+      labels.get(site.id) ??
+      (site.outside ? "Outside the area" : site.node === null ? "Too far from a road" : site.private ? "Private" : ""),
   }));
 }
 
@@ -118,8 +156,11 @@ const substationRows = () =>
 function amount(text, { field, headerName }) {
   const value = String(text ?? "").trim() ? parseNumber(text) : null;
   const whole = field.endsWith("ports");
-  if (value === null || (value >= 0 && value <= (whole ? 1e4 : 1e12) && (!whole || Number.isInteger(value)))) return value;
-  throw refusal(`${headerName} must be ${whole ? "a whole number from 0 to 10,000" : "a number of at least 0"}, or empty.`);
+  if (value === null || (value >= 0 && value <= (whole ? 1e4 : 1e12) && (!whole || Number.isInteger(value))))
+    return value;
+  throw refusal(
+    `${headerName} must be ${whole ? "a whole number from 0 to 10,000" : "a number of at least 0"}, or empty.`,
+  );
 }
 
 function editSite({ data, colDef, newValue }) {
@@ -140,7 +181,9 @@ function editSubstation({ data, colDef, newValue }) {
   const own = custom.some((each) => each.id === data.id);
   edit({
     "grid.custom": custom.map((each) => (each.id === data.id ? { ...each, [colDef.field]: value } : each)),
-    ...(colDef.field !== "name" && { "grid.headroom_kva": own || value === null ? others : { ...others, [data.id]: value } }),
+    ...(colDef.field !== "name" && {
+      "grid.headroom_kva": own || value === null ? others : { ...others, [data.id]: value },
+    }),
   });
 }
 

@@ -5,33 +5,68 @@ import { Slot, ask } from "./server.mjs";
 
 const slot = new Slot("file");
 const FIELDS = {
-  lon: "Longitude or x", lat: "Latitude or y", point: "Both in one, or WKT", id: "Id", name: "Name", kind: "Kind",
-  existing_ports: "Existing ports", max_ports: "Most ports", headroom_kva: "Headroom, kVA", cost: "Site cost",
-  fuel: "Fuel type", vehicles_per_day: "Vehicles a day", hour: "Hour", share: "Value",
+  lon: "Longitude or x",
+  lat: "Latitude or y",
+  point: "Both in one, or WKT",
+  id: "Id",
+  name: "Name",
+  kind: "Kind",
+  existing_ports: "Existing ports",
+  max_ports: "Most ports",
+  headroom_kva: "Headroom, kVA",
+  cost: "Site cost",
+  fuel: "Fuel type",
+  vehicles_per_day: "Vehicles a day",
+  hour: "Hour",
+  share: "Value",
 };
 const NOT_FOR_SUBSTATIONS = ["kind", "existing_ports", "max_ports", "cost", "fuel"];
-const TITLES = { sites: "sites", substations: "substations", counts: "traffic counts", curve: "an hourly curve", area: "an outline" };
+const TITLES = {
+  sites: "sites",
+  substations: "substations",
+  counts: "traffic counts",
+  curve: "an hourly curve",
+  area: "an outline",
+};
 
 function chooseFile(mostMb, take) {
   const input = el("input", { type: "file" });
   input.onchange = () =>
     act("takeFile", () => {
       const [file] = input.files;
-      if (file.size > mostMb * 1e6) throw refusal(`${file.name} is ${number(file.size / 1e6)} MB, and the limit is ${mostMb} MB. Cut it down to the region.`);
+      if (file.size > mostMb * 1e6)
+        throw refusal(
+          `${file.name} is ${number(file.size / 1e6)} MB, and the limit is ${mostMb} MB. Cut it down to the region.`,
+        );
       return take(file);
     });
   input.click();
 }
 
 function select(label, options, value, onchange) {
-  const list = el("select", { onchange: () => onchange(list.value) }, options.map(([key, words]) => el("option", { value: key }, words)));
+  const list = el(
+    "select",
+    { onchange: () => onchange(list.value) },
+    options.map(([key, words]) => el("option", { value: key }, words)),
+  );
   list.value = value ?? "";
   return el("label", {}, label, list);
 }
 
 function table(caption, headers, rows) {
-  const cells = (tag, values) => el("tr", {}, values.map((value) => el(tag, {}, String(value ?? ""))));
-  const content = el("table", {}, el("caption", {}, caption), cells("th", headers), rows.map((row) => cells("td", row)));
+  const cells = (tag, values) =>
+    el(
+      "tr",
+      {},
+      values.map((value) => el(tag, {}, String(value ?? ""))),
+    );
+  const content = el(
+    "table",
+    {},
+    el("caption", {}, caption),
+    cells("th", headers),
+    rows.map((row) => cells("td", row)),
+  );
   return el("div", { className: "scrolls", tabIndex: 0, role: "region", ariaLabel: caption }, content);
 }
 
@@ -46,13 +81,27 @@ function form(preview, asked, change) {
       return select(FIELDS[field], [["", "none"], ...[...headers].map((header) => [header, header])], chosen, choose);
     });
   const pairs = (values) => [["", "automatic"], ...values.map((value) => [value, value])];
-  const crs = el("input", { value: asked.crs ?? "", placeholder: "such as EPSG:3414", onchange: () => change({ crs: crs.value.trim() || null }) });
+  const crs = el("input", {
+    value: asked.crs ?? "",
+    placeholder: "such as EPSG:3414",
+    onchange: () => change({ crs: crs.value.trim() || null }),
+  });
   const swap = el("input", { type: "checkbox", checked: asked.swap, onchange: () => change({ swap: swap.checked }) });
   return el("div", { className: "fields" }, [
     ...lists,
-    preview?.sheets.length > 1 && select("Sheet or layer", pairs(preview.sheets), asked.sheet, (sheet) => change({ sheet: sheet || null, columns: {} })),
-    select("Text encoding", pairs(app.config.encodings), asked.encoding, (encoding) => change({ encoding: encoding || null, columns: {} })),
-    ...(asked.what === "curve" ? [] : [el("label", {}, "Coordinate system", crs), el("label", { className: "tick" }, swap, "Swap latitude and longitude")]),
+    preview?.sheets.length > 1 &&
+      select("Sheet or layer", pairs(preview.sheets), asked.sheet, (sheet) =>
+        change({ sheet: sheet || null, columns: {} }),
+      ),
+    select("Text encoding", pairs(app.config.encodings), asked.encoding, (encoding) =>
+      change({ encoding: encoding || null, columns: {} }),
+    ),
+    ...(asked.what === "curve"
+      ? []
+      : [
+          el("label", {}, "Coordinate system", crs),
+          el("label", { className: "tick" }, swap, "Swap latitude and longitude"),
+        ]),
   ]);
 }
 
@@ -64,16 +113,47 @@ function outcome(preview, change) {
   }
   const fields = [...new Set(items.flatMap(Object.keys))].filter((field) => field !== "id");
   return [
-    el("p", { id: "upload-counts" }, el("b", {}, `${counted(counts.used, "row")} used, ${number(counts.outside)} outside the area, ${number(counts.unreadable)} unreadable.`)),
-    el("ul", {}, preview.notes.map((note) => el("li", {}, note))),
-    items.length > 0 && table("As read", fields.map((field) => FIELDS[field]), items.map((item) => fields.map((field) => item[field]))),
+    el(
+      "p",
+      { id: "upload-counts" },
+      el(
+        "b",
+        {},
+        `${counted(counts.used, "row")} used, ${number(counts.outside)} outside the area, ${number(counts.unreadable)} unreadable.`,
+      ),
+    ),
+    el(
+      "ul",
+      {},
+      preview.notes.map((note) => el("li", {}, note)),
+    ),
+    items.length > 0 &&
+      table(
+        "As read",
+        fields.map((field) => FIELDS[field]),
+        items.map((item) => fields.map((field) => item[field])),
+      ),
   ];
 }
 
 function review(first) {
-  const [body, use] = [el("div", { className: "content" }), button("Use this file", null, { className: "primary", disabled: true })];
+  const [body, use] = [
+    el("div", { className: "content" }),
+    button("Use this file", null, { className: "primary", disabled: true }),
+  ];
   const title = `${first.name} as ${TITLES[first.what]}`;
-  const dialog = el("dialog", { ariaLabel: title }, el("h2", {}, title), body, el("footer", {}, button("Cancel", () => dialog.close()), use));
+  const dialog = el(
+    "dialog",
+    { ariaLabel: title },
+    el("h2", {}, title),
+    body,
+    el(
+      "footer",
+      {},
+      button("Cancel", () => dialog.close()),
+      use,
+    ),
+  );
   dialog.onclose = () => (slot.cancel(), dialog.remove());
   document.body.append(dialog);
   dialog.showModal();
@@ -96,7 +176,14 @@ function review(first) {
         else edit(result.changes);
       };
     } catch (error) {
-      shown = [el("p", { className: "question", role: "alert" }, error.message, error.retry && button("Try again", () => change({})))];
+      shown = [
+        el(
+          "p",
+          { className: "question", role: "alert" },
+          error.message,
+          error.retry && button("Try again", () => change({})),
+        ),
+      ];
     }
     const sample = preview?.headers.length > 0 && table("The file's first rows", preview.headers, preview.sample);
     body.replaceChildren(...[shown[0], form(preview, asked, change), ...shown.slice(1), sample].filter(Boolean));
@@ -121,5 +208,6 @@ async function upload(what, file) {
 Object.assign(actions, {
   takeFile: (take) => (say("action"), take()),
   upload: (what) => chooseFile(app.config.limits.uploadMb, (file) => upload(what, file)),
-  openFile: () => chooseFile(app.config.limits.scenarioMb, async (file) => act("open", (await ask("scenario", file)).scenario)),
+  openFile: () =>
+    chooseFile(app.config.limits.scenarioMb, async (file) => act("open", (await ask("scenario", file)).scenario)),
 });

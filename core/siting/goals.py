@@ -23,7 +23,7 @@ from core.storage import Cache, digest
 from core.study import Study, nodes_of
 
 
-class Choice(NamedTuple):
+class Selection(NamedTuple):
     """Open candidates and what is proven about them, in the problem's own units."""
 
     layout: Layout
@@ -103,15 +103,15 @@ class Task:
             settings.time_limit_s, self.limits if limited else None,
         )  # fmt: skip
 
-    def fits(self, choice: Choice) -> bool:
-        return self.limits is None or bool((choice.layout.nearest_load <= self.limits).all())
+    def fits(self, selection: Selection) -> bool:
+        return self.limits is None or bool((selection.layout.nearest_load <= self.limits).all())
 
-    def start(self, limited: bool, seconds: float, hint: Choice | None = None) -> Choice:
+    def start(self, limited: bool, seconds: float, hint: Selection | None = None) -> Selection:
         """A good layout, quickly. `hint` is the one found without limits."""
         problem = self.problem(limited)
         if self.settings.goal != "fewest":
             layout, offer = head_start(problem, clock() + seconds, hint.layout.is_open if hint else None)
-            return Choice(layout, offer=offer)
+            return Selection(layout, offer=offer)
         fewest, deadline = Fewest(problem, self.cover), clock() + seconds
         if hint and fewest.serves_all(layout := problem.evaluate(hint.layout.is_open)):
             least = hint.fewest_bound
@@ -121,9 +121,9 @@ class Task:
         start, _, cost, _ = self.choices
         last_wanted = np.minimum(start[:-1] + self.settings.backup, start[1:] - 1)[start[1:] > start[:-1]]
         polished = fewest.polish(layout, max(deadline, clock() + seconds / 5))
-        return Choice(polished, 0.0, False, least, float(cost[last_wanted].max(initial=0)))
+        return Selection(polished, 0.0, False, least, float(cost[last_wanted].max(initial=0)))
 
-    def finish(self, limited: bool, seconds: float, first: Choice) -> Choice:
+    def finish(self, limited: bool, seconds: float, first: Selection) -> Selection:
         """The best layout, with its proof if time allows."""
         problem, deadline = self.problem(limited), clock() + seconds
         if self.settings.goal == "fewest":
@@ -134,7 +134,9 @@ class Task:
         return first._replace(layout=search.best, bound=search.bound, finished=finished)
 
 
-def choose(task: Task, cache: Cache, on_first: Callable[[Choice], None] = lambda first: None) -> Choice | None:
+def select_stations(
+    task: Task, cache: Cache, on_first: Callable[[Selection], None] = lambda first: None
+) -> Selection | None:
     """Solve without site limits first: if none binds, that answer holds and is shared by every growth rate.
 
     None stands for opening every candidate, which needs no search.
@@ -144,15 +146,15 @@ def choose(task: Task, cache: Cache, on_first: Callable[[Choice], None] = lambda
         return None
     budget = _Budget(task)
     loose, tight = f"siting/{task.key(False)}", f"siting/{task.key(True)}"
-    choice = cache.remember(f"{loose}/first", lambda: task.start(False, budget.left() / 2))
-    if task.fits(first := choice):
+    selection = cache.remember(f"{loose}/first", lambda: task.start(False, budget.left() / 2))
+    if task.fits(first := selection):
         on_first(first)
-        choice = cache.remember(f"{loose}/best", lambda: task.finish(False, budget.left(), first))
-        if task.fits(choice):
-            return choice
+        selection = cache.remember(f"{loose}/best", lambda: task.finish(False, budget.left(), first))
+        if task.fits(selection):
+            return selection
 
-    def within_limits() -> Choice:
-        first = task.start(True, budget.left() / 2, choice)
+    def within_limits() -> Selection:
+        first = task.start(True, budget.left() / 2, selection)
         on_first(first)
         return task.finish(True, budget.left(), first)
 

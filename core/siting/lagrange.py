@@ -15,7 +15,7 @@ import numpy as np
 from core.arrays import Bools, Floats, Ints
 from core.jit import clock, compiled
 from core.siting.problem import Layout, Problem, Search
-from core.siting.relaxation import CLOSED, FREE, OPEN, appraise, choose, subgradient
+from core.siting.relaxation import CLOSED, FREE, OPEN, appraise, best_sites, subgradient
 from core.siting.swaps import improve
 
 _PATCHES_TRIED = 12
@@ -76,7 +76,7 @@ class _Tree:
         """The bound at these offers, each site's worth, the sites chosen, the subgradient and the next floor."""
         problem, lists = self.problem, self.problem.choices[:3]
         offered, worth, *takings = appraise(*lists, problem.weights, problem.opening_cost, self.limits, offer, floor)
-        value, chosen = choose(worth, *branch, self.part, self.least_in_part)
+        value, chosen = best_sites(worth, *branch, self.part, self.least_in_part)
         return offered + value, worth, chosen, *subgradient(*lists, offer, floor, chosen, *takings)
 
     def in_parts(self, sites: Bools | Ints) -> Ints:

@@ -54,7 +54,7 @@ def appraise(
 
 
 @compiled
-def choose(
+def best_sites(
     worth: Floats, state: Ints, least: int, most: int, patch: Ints, part: Ints, least_in_part: Ints
 ) -> tuple[float, Bools]:
     """The sites of least worth that the counts allow, and their worth. Each patch, numbered from 1, gets one."""

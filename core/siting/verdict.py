@@ -10,7 +10,7 @@ from core import assignment
 from core.arrays import Bools
 from core.assignment.transport import UNSERVED_MIN
 from core.sites import Site
-from core.siting.goals import Choice, Task, money_per_minute
+from core.siting.goals import Selection, Task, money_per_minute
 from core.siting.problem import Result
 from core.study import Study, nodes_of
 
@@ -27,20 +27,22 @@ class Siting(Result):
     reach_for_all_min: float
 
 
-def judge(task: Task, choice: Choice | None, is_open: Bools, problem: assignment.Problem) -> Siting:
+def judge(task: Task, selection: Selection | None, is_open: Bools, problem: assignment.Problem) -> Siting:
     """The true objective of these stations, against the solver's bound."""
     goal = task.settings.goal
     travel, unserved = problem.least_travel(task.study.demand.arrivals)
     objective = travel + float(task.opening_cost[is_open].sum())
     bound, finished, fewest = objective, True, int(is_open.sum())
-    if choice is not None:
+    if selection is not None:
         # Less the price of the unserved, the bound holds for every layout that serves at least as many.
-        same = np.isclose(unserved, choice.layout.unserved * task.scale, rtol=1e-6, atol=1e-9)
-        bound = choice.bound * task.scale - (choice.layout.penalty * task.scale if same else unserved * UNSERVED_MIN)
-        finished, fewest = choice.finished, choice.fewest_bound
-        if goal != "cost" and is_open.sum() > choice.layout.is_open.sum():  # kept from a run that needed more
+        same = np.isclose(unserved, selection.layout.unserved * task.scale, rtol=1e-6, atol=1e-9)
+        bound = selection.bound * task.scale - (
+            selection.layout.penalty * task.scale if same else unserved * UNSERVED_MIN
+        )
+        finished, fewest = selection.finished, selection.fewest_bound
+        if goal != "cost" and is_open.sum() > selection.layout.is_open.sum():  # kept from a run that needed more
             bound = task.problem(limited=False).evaluate(np.ones_like(is_open)).objective * task.scale
-        if np.array_equal(is_open, choice.layout.is_open) and bound > objective * (1 + _ROUNDING) + 1e-4:
+        if np.array_equal(is_open, selection.layout.is_open) and bound > objective * (1 + _ROUNDING) + 1e-4:
             raise AssertionError(f"the siting bound {bound} is above the objective {objective}")
     factor, unit = 1.0, "vehicle-minutes in the peak hour"
     if goal == "cost":
@@ -52,7 +54,7 @@ def judge(task: Task, choice: Choice | None, is_open: Bools, problem: assignment
         unit=unit,
         stopped=not finished,
         fewest_bound=fewest if goal == "fewest" else None,
-        reach_for_all_min=choice.reach_for_all_min if choice else _reach_for_all(task, problem),
+        reach_for_all_min=selection.reach_for_all_min if selection else _reach_for_all(task, problem),
     )
 
 
