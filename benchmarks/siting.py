@@ -37,7 +37,7 @@ def against_spopt():
 
 
 def gaps():
-    counts = (10, 20, 35, 50, 100)
+    counts = (10, 14, 18, 20, 25, 35, 50, 100)  # closer together where the stations are all nearly full
     for limits, settings in (("default site limits", {}), ("no site limit binding", {"sites.max_ports": 10_000})):
         for city in ("bogota", "las_palmas", "malta"):
             found = [100 * plan(city, count, settings).siting.gap for count in counts]
