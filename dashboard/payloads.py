@@ -168,7 +168,7 @@ def money(amount: float) -> str:
 
 
 def outage_in_words(plan: Plan, state: State) -> str:
-    result, off = state.assignment, int((~state.is_open).sum())
+    result, off = state.assignment, [plan.labels[index] for index in np.flatnonzero(~state.is_open)]
     if not off:
         return "All stations are on. Click one to switch it off."
     if not state.is_open.any():
@@ -180,12 +180,13 @@ def outage_in_words(plan: Plan, state: State) -> str:
         rise, wait = increase_pct(result.load, plan.normal.load)[index], state.wait_min[index]
         more = f"+{rise:,.0f} %" if rise < 1e4 else f"+{figure(gain[index])} an hour"
         queue = "its queue keeps growing" if np.isinf(wait) else f"mean wait {wait:.1f} min"
-        effects.append(f"{plan.labels[index]} {plan.stations[index].name} {more}, {queue}")
+        effects.append(f"{plan.labels[index]} {plan.stations[index].name} gains most: {more}, {queue}.")
     if late := int((state.late_share > 1 - plan.scenario.sizing.share_pct / 100 + 1e-9).sum()):
-        effects.append(f"waits too long at {counted(late, 'station')}")
+        effects.append(f"Waits are too long at {counted(late, 'station')}.")
     if result.unserved > 1e-6:
-        effects.append(f"{figure(result.unserved)} an hour unserved")
-    return f"{counted(off, 'station')} off: {'; '.join(effects) or 'no other station gains drivers'}."
+        effects.append(f"{figure(result.unserved)} an hour go unserved.")
+    which = " and ".join(off) if len(off) <= 2 else counted(len(off), "station")
+    return f"{which} off. {' '.join(effects) or 'No other station gains drivers.'}"
 
 
 def preview(reading: Reading[Any]) -> dict[str, Any]:

@@ -61,6 +61,7 @@ def test_from_drawing_to_the_csv(planner, services, tmp_path):
     assert page.evaluate(drawing) != roads
     assert page.locator(".marker .gains").count() >= 1
     gainer = max(range(len(loads)), key=lambda index: loads[index] - normal[index])
+    assert planner.text("#banner span").startswith(f"S1 and S2 off. S{gainer + 1} ")
     planner.tab("Stations", "Before and after")
     cells = [
         planner.cell(planner.station_ids[gainer], column).inner_text() for column in ("arrivals_n0", "load", "wait")
