@@ -45,12 +45,16 @@ async function fragment() {
 }
 
 let warned = false;
-let written = null; // the link that this tab last put in the address bar, or opened
+let written = []; // the last few links that this tab put in the address bar or opened, newest first
+
+function noteWritten(hash) {
+  written = [...new Set([hash, ...written])].slice(0, 10);
+}
 
 /** Browsers allow about 5 MB, so the undo steps give way first. */
 function remember() {
-  const kept = { hash: written, scenario: sharedScenario(), look: look() };
-  const light = JSON.stringify(kept).length < 50000;
+  const kept = { written, scenario: sharedScenario(), look: look() };
+  const light = JSON.stringify(kept.scenario).length < 50000;
   for (const past of [steps.past.slice(light ? -30 : -1), []]) {
     try {
       return sessionStorage.setItem(
@@ -73,7 +77,7 @@ function keepUp() {
     timer = setTimeout(async () => {
       const link = await fragment();
       window.history.replaceState(null, "", link.length <= app.config.limits.link ? `#${link}` : location.pathname);
-      written = location.hash;
+      noteWritten(location.hash);
       remember();
     }, 300);
   });
@@ -91,7 +95,7 @@ async function open(take, hash = location.hash) {
   try {
     const opened = await ask("link/open", { fragment: hash.slice(1) });
     say("link");
-    written = hash;
+    noteWritten(hash);
     apply(opened.look);
     take(opened.scenario);
     return true;
@@ -115,8 +119,10 @@ export async function restore() {
   const kept = recalled();
   const filled = (scenario) => withDefaults(scenario, app.config.defaults);
   if (kept) Object.assign(steps, { past: kept.past.map(filled), future: kept.future.map(filled) });
-  if (!location.hash || location.hash === kept?.hash || !(await open(show))) {
-    written = kept?.hash;
+  written = kept?.written ?? [];
+  // A reload asks for the address as it was when it began, and the tab may have written newer ones since.
+  const own = performance.getEntriesByType("navigation")[0]?.type === "reload" ? written : written.slice(0, 1);
+  if (!location.hash || own.includes(location.hash) || !(await open(show))) {
     if (kept) apply(kept.look);
     show(kept ? filled(kept.scenario) : app.config.opening);
   }

@@ -1,5 +1,6 @@
 import json
 import shutil
+import time
 
 import numpy as np
 import pytest
@@ -47,6 +48,21 @@ def test_placing_editing_undo_redo_and_reload(planner):
     for _ in range(6):
         planner.page.keyboard.press("Control+y")
     assert planner.settled().read("plan.stations") == stations
+
+
+def test_a_slow_reload_keeps_the_change_made_just_before_it(planner, server):
+    page = planner.page
+    page.wait_for_url("**/#v1.*")
+    before = page.url
+    page.route(lambda url: url.split("#")[0] == before.split("#")[0], lambda route: (time.sleep(2), route.continue_()))
+    with page.expect_event("load"):  # the address bar catches up while the old link is loading
+        planner.control("traffic.years").get_by_role("slider").evaluate(
+            "slider => { slider.value = 3; slider.dispatchEvent(new Event('change')); location.reload() }"
+        )
+    assert planner.settled().read("scenario.traffic.years") == 3
+
+    page.goto(f"{server.url.rstrip('/')}/healthz")
+    assert planner.open(before).read("scenario.traffic.years") == 10
 
 
 def test_a_number_out_of_range_is_refused_and_the_setting_stays(planner):
