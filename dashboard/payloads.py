@@ -168,7 +168,7 @@ def money(amount: float) -> str:
 
 
 def outage_in_words(plan: Plan, state: State) -> str:
-    result, off = state.assignment, [plan.labels[index] for index in np.flatnonzero(~state.is_open)]
+    result, off = state.assignment, np.array(plan.labels)[~state.is_open].tolist()
     if not off:
         return "All stations are on. Click one to switch it off."
     if not state.is_open.any():
@@ -178,7 +178,7 @@ def outage_in_words(plan: Plan, state: State) -> str:
     if gain.max() > 1e-9:
         index = int(gain.argmax())
         rise, wait = increase_pct(result.load, plan.normal.load)[index], state.wait_min[index]
-        more = f"+{rise:,.0f} %" if rise < 1e4 else f"+{figure(gain[index])} an hour"
+        more = f"+{rise:,.0f}\N{NO-BREAK SPACE}%" if rise < 1e4 else f"+{figure(gain[index])} an hour"
         queue = "its queue keeps growing" if np.isinf(wait) else f"mean wait {wait:.1f} min"
         effects.append(f"{plan.labels[index]} {plan.stations[index].name} gains most: {more}, {queue}.")
     if late := int((state.late_share > 1 - plan.scenario.sizing.share_pct / 100 + 1e-9).sum()):

@@ -54,14 +54,14 @@ def test_a_slow_reload_keeps_the_change_made_just_before_it(planner, server):
     page = planner.page
     page.wait_for_url("**/#v1.*")
     before = page.url
-    page.route(lambda url: url.split("#")[0] == before.split("#")[0], lambda route: (time.sleep(2), route.continue_()))
+    page.route(lambda url: url.split("#")[0] == server.url, lambda route: (time.sleep(2), route.continue_()))
     with page.expect_event("load"):  # the address bar catches up while the old link is loading
         planner.control("traffic.years").get_by_role("slider").evaluate(
             "slider => { slider.value = 3; slider.dispatchEvent(new Event('change')); location.reload() }"
         )
     assert planner.settled().read("scenario.traffic.years") == 3
 
-    page.goto(f"{server.url.rstrip('/')}/healthz")
+    page.goto(f"{server.url}healthz")
     assert planner.open(before).read("scenario.traffic.years") == 10
 
 
