@@ -1,15 +1,15 @@
 // Starts the page's scripts once Dash has drawn the layout and the map.
-import { startArea } from "./js/area.mjs";
-import { app, startActions } from "./js/bus.mjs";
-import { startControls } from "./js/controls.mjs";
-import { startHeadlines } from "./js/headlines.mjs";
-import { startMap } from "./js/map.mjs";
-import { startPanels } from "./js/panels.mjs";
-import { startPlanning } from "./js/planning.mjs";
-import { restore } from "./js/links.mjs";
-import { startTables } from "./js/tables.mjs";
-import "./js/downloads.mjs";
-import "./js/uploads.mjs";
+import { startArea } from "./js/map/area.mjs";
+import { app, startActions } from "./js/state/bus.mjs";
+import { startControls } from "./js/ui/controls.mjs";
+import { startHeadlines } from "./js/ui/headlines.mjs";
+import { startMap } from "./js/map/map.mjs";
+import { startPanels } from "./js/ui/panels.mjs";
+import { startPlanning } from "./js/state/planning.mjs";
+import { restore } from "./js/state/links.mjs";
+import { startTables } from "./js/ui/tables.mjs";
+import "./js/ui/downloads.mjs";
+import "./js/ui/uploads.mjs";
 
 const drawControl = await window.chargeplanMap.ready;
 app.config = JSON.parse(document.getElementById("page").dataset.start);

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import core
 import dashboard  # noqa: F401 (its thread settings apply here as they do in the product)
 from core import pipeline
+from core.inputs.workspace import Workspace
+from core.runtime.storage import Cache
 from core.scenario import Scenario
-from core.scenario_io import with_settings
-from core.storage import Cache
-from core.workspace import Workspace
+from core.scenario.io import with_settings
 from tests.support.data import DATA
 
 

@@ -1,24 +1,21 @@
 """`python -m benchmarks [NAME...]` prints a table. Nothing leaves this machine."""
 
+import importlib
 import os
+import pkgutil
 import platform
 import sys
 import tempfile
 
 import psutil
 
-from benchmarks import browser, cities, load, outages, siting
-from dashboard.warmup import warm_up
+import benchmarks
+from dashboard.jobs.warmup import warm_up
 
-BENCHMARKS = {
-    "spopt": siting.against_spopt,
-    "gaps": siting.gaps,
-    "outages": outages.all_cases,
-    "cold": cities.cold_malta,
-    "scale": cities.scale,
-    "browser": browser.responses,
-    "load": load.twenty_planners,
-}
+BENCHMARKS = {}  # each module names its own
+for module in pkgutil.iter_modules(benchmarks.__path__):
+    if module.name != "__main__":
+        BENCHMARKS |= getattr(importlib.import_module(f"benchmarks.{module.name}"), "BENCHMARKS", {})
 
 if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
     sys.exit(f"There is no benchmark {min(unknown)}. There are: {', '.join(BENCHMARKS)}.")

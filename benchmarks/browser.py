@@ -11,7 +11,7 @@ from tests.support.servers import Server
 
 # Each action resolves once its answer has been handled; the clock stops after the frame that follows.
 MEASURE = """async ([name, turn]) => {
-  const { on } = await import("./assets/js/bus.mjs");
+  const { on } = await import("./assets/js/state/bus.mjs");
   const set = (id, data) => new Promise((done) => { window.echoed = done; dash_clientside.set_props(id, { data }) });
   const shown = (act) => new Promise((done) => { on("state", done); act() });
   const slider = document.querySelector('[data-key="traffic.growth_pct"] [type=range]');
@@ -59,3 +59,6 @@ def responses():
                     growth <= 3 * empty,
                 )
                 planner.context.close()
+
+
+BENCHMARKS = {"browser": responses}

@@ -14,8 +14,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from benchmarks import Line, extract, study, timed
-from core.inputs.extract import read_extract
-from core.study import nodes_of
+from core.inputs.osm.extract import read_extract
+from core.roads.sites import nodes_of
 
 _ID_STEP = 10**11
 
@@ -85,3 +85,6 @@ def scale():
             measured = f"{seconds:.1f} s, {gigabytes:.2f} GB, gap {gap:.2f} %; "
             measured += f"{roads:.1f}x the roads in {time:.1f}x the time and {memory:.1f}x the memory"
             yield Line(name, measured, "2 GB; near linear", gigabytes < 2 and max(time, memory) <= 1.25 * roads)
+
+
+BENCHMARKS = {"cold": cold_malta, "scale": scale}

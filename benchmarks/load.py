@@ -50,7 +50,7 @@ def _memory_gb(processes):
 
 
 def twenty_planners():
-    arrivals = plan("helsinki", 4).study.demand.arrivals.sum()
+    arrivals = plan("helsinki", 4).study.arrivals.sum()
     for manager in ("diskcache", "Celery"):
         with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
             processes, settings = [], {}
@@ -81,3 +81,6 @@ def twenty_planners():
             f"{len(times)} rounds, no errors; memory by quarter {' / '.join(f'{each:.2f}' for each in quarters)} GB"
         )
         yield Line(f"{manager}, two minutes", measured, "levels off", quarters[3] <= 1.1 * quarters[1])
+
+
+BENCHMARKS = {"load": twenty_planners}

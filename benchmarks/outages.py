@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 
 from benchmarks import Line, plan, timed
-from core.outages import VEHICLE_MINUTES, outage_cases
+from core.flows.outages import VEHICLE_MINUTES, outage_cases
 from tests.support.oracles import link_lp
 
 STATIONS = 35
@@ -17,11 +17,11 @@ CASES = [*itertools.combinations(range(STATIONS), 1), *itertools.combinations(ra
 def all_cases():
     bogota = plan("bogota", STATIONS)
     study, network, demand = bogota.study, bogota.study.network, bogota.study.demand
-    nodes, supply = bogota.problem.station_node, np.bincount(demand.origin_node, demand.arrivals, network.nodes)
+    nodes, supply = bogota.problem.station_node, np.bincount(demand.origin_node, study.arrivals, network.nodes)
 
     def ours(limit, problem=None):
         problem = replace(problem or study.assignment_problem(bogota.stations), station_limit=np.full(STATIONS, limit))
-        cases = outage_cases(problem, demand.arrivals, 3)
+        cases = outage_cases(problem, study.arrivals, 3)
         return np.vstack([cases.n1(), cases.n2()])[:, VEHICLE_MINUTES]
 
     backwards = nx.DiGraph()
@@ -52,3 +52,6 @@ def all_cases():
         np.testing.assert_allclose(found, expected, rtol=1e-6)
         measured = f"{their_s / our_s:.0f}x ({1000 * our_s:.1f} ms; {their_s / routed_s:.0f}x on the plan's own paths)"
         yield Line(f"630 outage cases, Bogotá, {work}", measured, f"{target}x", their_s / our_s >= target)
+
+
+BENCHMARKS = {"outages": all_cases}

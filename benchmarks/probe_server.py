@@ -5,8 +5,9 @@ if __name__ == "__main__":  # every job imports this module again, and must not 
 
     from dash import Input, Output, dcc
 
-    from dashboard import cli, serve
-    from dashboard.app import create_app
+    from dashboard import cli
+    from dashboard.server import serve
+    from dashboard.server.app import create_app
 
     def with_probe(opening):
         app = create_app(opening)

@@ -5,8 +5,8 @@ from functools import partial
 from statistics import geometric_mean
 
 from benchmarks import Line, plan, study, timed
+from core.roads.sites import nodes_of
 from core.siting import p_median
-from core.study import nodes_of
 
 
 def _spopt(cost, weights, count):
@@ -23,7 +23,7 @@ def against_spopt():
         area = study(city)
         cost, weights = (
             area.roads.drive(area.demand.origin_node, nodes_of(area.candidates))[0].T.copy(),
-            area.demand.arrivals,
+            area.arrivals,
         )
         for count in (5, 8, 10, 12, 15):
             ours, our_s = timed(partial(p_median, cost, weights, count), 5)
@@ -43,3 +43,6 @@ def gaps():
             found = [100 * plan(city, count, settings).siting.gap for count in counts]
             work = f"siting gap, {city}, {limits}, {'/'.join(map(str, counts))} stations"
             yield Line(work, " / ".join(f"{gap:.2f}" for gap in found) + " %", "0.5 %", max(found) <= 0.5)
+
+
+BENCHMARKS = {"spopt": against_spopt, "gaps": gaps}

@@ -2,7 +2,13 @@
 
 import mimetypes
 import os
+import sys
+
+from core.runtime.moved import MovedModules
 
 # Jobs already fill the cores; BLAS threads that spin beside them only slow everyone down.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 mimetypes.add_type("text/javascript", ".mjs")  # Windows may not know it
+
+_RELEASED_MODULES = {"dashboard.app": ["dashboard.server.app"], "dashboard.links": ["dashboard.backend.links"]}
+sys.meta_path.append(MovedModules(_RELEASED_MODULES))

@@ -20,9 +20,9 @@ def on_starting(_: Any) -> None:
 
 
 def post_worker_init(_: Any) -> None:
+    from dashboard.backend.settings import backend
     from dashboard.jobs.process import get_ready
-    from dashboard.settings import backend
-    from dashboard.warmup import warm_up
+    from dashboard.jobs.warmup import warm_up
 
     if not backend().settings.redis_url:
         get_ready()

@@ -1,29 +1,6 @@
-"""Compiling the solvers, or loading them from disk, before anyone waits for them."""
+"""`python -m dashboard.warmup` compiles the solvers ahead of the first start."""
 
-from functools import cache
-from typing import Any
-
-import core
-from core.assignment import by_column_generation
-from core.examples import example
-from core.scenario_io import with_settings
-from core.storage import Cache
-from core.workspace import Workspace
-
-_EVERY_PATH: tuple[dict[str, Any], ...] = (
-    {"siting.goal": "fewest", "sites.max_ports": 8},
-    {"siting.count": 5, "sites.max_ports": 6},
-)
-
-
-@cache
-def warm_up() -> None:
-    workspace = Workspace(cache=Cache(), extracts=())
-    for settings in _EVERY_PATH:
-        plan = core.plan(with_settings(example(), {**settings, "siting.time_limit_s": 0.05}), workspace)
-    state = plan.state(plan.ids[:1])
-    by_column_generation(plan.problem, state.arrivals, state.is_open)
-
+from dashboard.jobs.warmup import warm_up
 
 if __name__ == "__main__":
     warm_up()

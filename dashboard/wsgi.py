@@ -1,7 +1,7 @@
 """The WSGI entry point: `dashboard.wsgi:server`."""
 
-from dashboard.app import create_app
-from dashboard.settings import start_logging
+from dashboard.backend.settings import start_logging
+from dashboard.server.app import create_app
 
 start_logging()
 server = create_app().server

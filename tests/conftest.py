@@ -7,8 +7,8 @@ from playwright.sync_api import sync_playwright
 
 import core
 from core.examples import example
-from core.storage import Cache
-from core.workspace import Workspace
+from core.inputs.workspace import Workspace
+from core.runtime.storage import Cache
 from tests.support.browser import Planner, launch
 from tests.support.services import MapServer
 from tests.support.town import Town

@@ -13,8 +13,9 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from core.exports import folder, tables
-from core.workspace import EXAMPLE_EXTRACT
+from core.exports import tables
+from core.exports.names import EXTRA, USUAL
+from core.inputs.workspace import EXAMPLE_EXTRACT
 from dashboard.cli import main
 from tests.support.data import ROOT
 from tests.support.oracles import link_lp
@@ -107,7 +108,7 @@ def test_every_export_and_a_formula_for_a_name(tmp_path, helsinki):
         area__osm_file=str(EXAMPLE_EXTRACT),
         siting=helsinki.scenario.siting.model_dump(),
     )
-    assert set(contents(tmp_path)) == {*folder.USUAL, *folder.EXTRA.values()}
+    assert set(contents(tmp_path)) == {*USUAL, *EXTRA.values()}
     assert (tmp_path / "stations.csv").read_bytes().startswith(b"\xef\xbb\xbf")
     assert pd.read_csv(tmp_path / "stations.csv")["name"][:3].tolist() == ["'=1+1", *names[1:]]
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")

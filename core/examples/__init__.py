@@ -1,21 +1,15 @@
-"""Ready-made scenarios, and presets that change several settings together."""
+"""Ready-made scenarios."""
 
 from pathlib import Path
 
-from core.scenario import Scenario
-from core.scenario_io import load_scenario
+import core
+from core.scenario.presets import PRESETS
+
+__all__ = ["EXAMPLES", "PRESETS", "example"]
 
 EXAMPLES = ("helsinki", "case_a", "case_b")
 
-PRESETS = {
-    "paper_worst_case": (
-        "Campaña & Inga worst case",
-        {"demand.method": "saturation", "sizing.statistic": "two_sigma", "sizing.rule": "paper"},
-    ),
-    "everyday": ("Everyday estimate", {"demand.method": "energy", "sizing.statistic": "worst", "sizing.rule": "queue"}),
-}
 
-
-def example(name: str = "helsinki") -> Scenario:
+def example(name: str = "helsinki") -> "core.Scenario":
     """Helsinki's roads are bundled. The paper's two cases load theirs from Overpass."""
-    return load_scenario(Path(__file__).with_name(f"{name}.json"))
+    return core.load_scenario(Path(__file__).with_name(f"{name}.json"))

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 from collections.abc import Iterator
 from typing import Any, Literal
 
@@ -10,19 +9,10 @@ import numpy as np
 import pandas as pd
 
 from core.exports import tables
-from core.results import Plan
+from core.results.plan import Plan
+from core.runtime.formulas import guarded
 
 Style = Literal["comma", "semicolon"]  # the second has decimal commas
-_FORMULA = re.compile(r"'*\s*[=+\-@＝＋－＠]|'*[\t\r\n]")
-
-
-def guarded(text: str) -> str:
-    """With an apostrophe in front if a spreadsheet would take it for a formula."""
-    return f"'{text}" if _FORMULA.match(text) else text
-
-
-def unguarded(text: str) -> str:
-    return text[1:] if text.startswith("'") and _FORMULA.match(text[1:]) else text
 
 
 def _number(value: float, style: Style) -> str:

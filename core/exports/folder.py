@@ -10,27 +10,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from core.errors import InputError
 from core.exports import tables
 from core.exports.csvtext import Style, csv_bytes, outages_csv
-from core.phasing import Phasing, phase
-from core.results import Plan, State
-from core.scenario_io import scenario_json
-from core.solution import solution_of
-
-USUAL = (
-    "stations.csv", "outages.csv", "hourly.csv", "origins.csv", "sections.csv", "phasing.csv", "feeders.csv",
-    "substations.csv", "summary.json", "scenario.json",
-)  # fmt: skip
-EXTRA = {
-    "workbook": "plan.xlsx",
-    "geojson": "plan.geojson",
-    "report": "report.html",
-    "curve": "curve.csv",
-    "alternatives": "alternatives.csv",
-    "dispatch": "dispatch.csv",
-    "rounds": "rounds.csv",
-}
+from core.exports.names import USUAL
+from core.operation.state import State
+from core.results.phasing import Phasing, phase
+from core.results.plan import Plan
+from core.results.solution import solution_of
+from core.runtime.errors import InputError
+from core.scenario.io import scenario_json
 
 
 @dataclass
@@ -72,7 +60,8 @@ class Exports:
         return [csv_bytes(self._table(name), self.style)]
 
     def _table(self, name: str) -> pd.DataFrame:
-        from core import dispatch, whatif
+        from core.operation import dispatch
+        from core.results import whatif
 
         plan, state = self.plan, self.state
         makers: dict[str, Callable[[], pd.DataFrame]] = {

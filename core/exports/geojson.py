@@ -9,8 +9,9 @@ import pandas as pd
 import shapely
 
 from core.exports import CREDIT, tables
-from core.phasing import Phasing
-from core.results import Plan, State
+from core.operation.state import State
+from core.results.phasing import Phasing
+from core.results.plan import Plan
 
 
 def geojson(plan: Plan, state: State, phases: Phasing) -> bytes:
@@ -32,7 +33,7 @@ def geojson(plan: Plan, state: State, phases: Phasing) -> bytes:
             np.where(network.forward[used], drawn, shapely.reverse(drawn)),
         ),
     ]
-    if (area := plan.study.ground.area) is not None:
+    if (area := plan.study.basemap.area) is not None:
         features += _features("area", pd.DataFrame({"name": [plan.scenario.name]}), [shapely.orient_polygons(area)])
     collection = {"type": "FeatureCollection", "attribution": CREDIT, "features": features}
     return json.dumps(collection, ensure_ascii=False, allow_nan=False).encode()

@@ -8,12 +8,14 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from core.advice import critical_cases, figure
-from core.arrays import Floats, Ints
 from core.exports import CREDIT, METHOD, tables
-from core.palette import station_colour
-from core.phasing import Phasing
-from core.results import Plan, State
+from core.operation.state import State
+from core.results.advice import critical_cases
+from core.results.palette import station_colour
+from core.results.phasing import Phasing
+from core.results.plan import Plan
+from core.runtime.arrays import Floats, Ints
+from core.runtime.words import figure
 
 _MAP_WIDTH, _MAP_HEIGHT, _MAP_MARGIN = 720, 560, 24
 

@@ -6,22 +6,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from core.advice import siting_in_words
-from core.arrays import Floats
-from core.assignment import by_column_generation
-from core.demand import concentration_per_km
-from core.energy import hourly_arrivals
+from core.demand.charging import concentration_per_km
+from core.equipment.energy import hourly_arrivals
+from core.equipment.queues import all_at_once_kw
 from core.exports import CREDIT
-from core.grid import NONE
-from core.inputs.tags import ROAD_CLASSES
-from core.outages import UNSERVED, VEHICLE_MINUTES
-from core.phasing import Phasing
-from core.results import Plan, State
-from core.scenario import Scenario, about, fields
-from core.scenario_io import FILE_SETTINGS, value_of
-from core.sizing import DESIGN_CASES, all_at_once_kw, increase_pct
-from core.study import nodes_of
-from core.substations import substation_loads
+from core.flows.assignment import by_column_generation
+from core.flows.design_loads import DESIGN_CASES, increase_pct
+from core.flows.outages import UNSERVED, VEHICLE_MINUTES
+from core.grid.feeders import NONE
+from core.inputs.osm.tags import ROAD_CLASSES
+from core.operation.state import State
+from core.results.advice import siting_in_words
+from core.results.phasing import Phasing
+from core.results.plan import Plan
+from core.results.substations import substation_loads
+from core.roads.sites import nodes_of
+from core.runtime.arrays import Floats
+from core.scenario import Scenario
+from core.scenario.base import about
+from core.scenario.io import FILE_SETTINGS, value_of
+from core.scenario.model import fields
 
 ALL_PAIRS_UP_TO = 300  # stations; with more, pairs that merely add up are not listed
 _ROWS_AT_ONCE = 2000
@@ -40,7 +44,7 @@ def stations(plan: Plan) -> pd.DataFrame:
             "lat": [site.lat for site in sites],
             "node": study.network.node_id[nodes_of(sites)],
             **{f"arrivals_{case}": each.load for case, each in zip(DESIGN_CASES, plan.sizes_by_case, strict=True)},
-            "arrivals_limit": study.limits(sites)[1],
+            "arrivals_limit": study.limits(sites).arrivals,
             "vehicles_per_day": rule.per_day(load),
             "ports": sizes.ports,
             "port_kw": sizes.installed_kw / sizes.ports,
@@ -53,7 +57,7 @@ def stations(plan: Plan) -> pd.DataFrame:
             "ports_to_add": sizes.ports_to_add,
             "max_ports": plan.most_ports,
             "design_vehicles_per_day": rule.per_day(sizes.load),
-            "design_utilisation": rule.waits(sizes.load, sizes.ports)[0],
+            "design_utilisation": rule.waits(sizes.load, sizes.ports).utilisation,
             "concentration_per_km": concentration_per_km(load, study.network.road_km),
             "all_at_once_kw": all_at_once_kw(sizes.load, rule.port_kw),
             "substation_id": np.array([*(site.id for site in study.substations), ""])[plan.grid.substation],

@@ -13,8 +13,9 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from core.exports import METHOD, tables
-from core.phasing import Phasing
-from core.results import Plan, State
+from core.operation.state import State
+from core.results.phasing import Phasing
+from core.results.plan import Plan
 
 _PAIRS_UP_TO = 100  # stations; half a million cells
 _WIDE_COLUMNS = {"name": 36, "setting": 30, "source": 36, "key": 30, "item": 28, "value": 24}

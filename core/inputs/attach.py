@@ -6,10 +6,11 @@ from typing import Any
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from core.inputs.area import area_shape, with_margin
-from core.scenario import AreaSettings, Scenario
-from core.scenario_io import value_of, with_settings
-from core.workspace import Workspace
+from core.inputs.workspace import Workspace
+from core.scenario import Scenario
+from core.scenario.area import area_shape, with_margin
+from core.scenario.io import value_of, with_settings
+from core.scenario.sites import AreaSettings
 
 FILES = {
     "sites.files": "sites",

@@ -7,20 +7,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import Floats
-from core.assignment.transport import UNSERVED_MIN
-from core.costs import site_cost
-from core.errors import InputError, LimitError, NoSitesError
-from core.jit import clock
-from core.limits import check_limit
-from core.siting.cover import Cover
-from core.siting.fewest import Fewest
-from core.siting.lagrange import branch_and_bound
-from core.siting.merged import head_start
-from core.siting.nearest import nearest_sites
-from core.siting.problem import Choices, Layout, Problem
-from core.storage import Cache, digest
-from core.study import Study, nodes_of
+from core.design.study import Study
+from core.equipment.costs import site_cost
+from core.flows.assignment.transport import UNSERVED_MIN
+from core.roads.sites import nodes_of
+from core.runtime.arrays import Floats
+from core.runtime.errors import InputError, LimitError, NoSitesError
+from core.runtime.jit import clock
+from core.runtime.limits import check_limit
+from core.runtime.storage import Cache, digest
+from core.siting.solvers.cover import Cover
+from core.siting.solvers.fewest import Fewest
+from core.siting.solvers.lagrange import branch_and_bound
+from core.siting.solvers.merged import head_start
+from core.siting.solvers.nearest import nearest_sites
+from core.siting.solvers.problem import Choices, Layout, LocationProblem
 
 
 class Selection(NamedTuple):
@@ -49,13 +50,13 @@ class Task:
         self.count = min(self.settings.count, len(sites)) if self.settings.goal == "count" else None
         self.opening_cost: Floats = np.zeros(len(sites))
         if self.settings.goal == "cost":
-            self.weights, self.scale = demand.arrivals, 1.0
+            self.weights, self.scale = study.arrivals, 1.0
             works = np.array([site_cost(site, costs) for site in sites])
             self.opening_cost = (works / costs.life_years + costs.upkeep_per_year) / money_per_minute(study)
         else:
             total = float(demand.weights.sum()) or 1.0
-            self.weights, self.scale = demand.weights / total, demand.scale * total
-        self.limits = study.limits(sites)[1] / self.scale if self.scale else None
+            self.weights, self.scale = demand.weights / total, float(study.rule.arrivals(demand.scale * total))
+        self.limits = study.limits(sites).arrivals / self.scale if self.scale else None
 
     def check(self) -> None:
         study = self.study
@@ -89,10 +90,12 @@ class Task:
             raise LimitError("Too many sites lie within this reach of one place. Shorten it or tick fewer sites.")
         return Cover.of(self.choices, len(self.required), self.settings.reach_min, 1 + self.settings.backup)
 
-    def problem(self, limited: bool = True) -> Problem:
+    def problem(self, limited: bool = True) -> LocationProblem:
         limits = self.limits if limited else None
         part = self.study.network.part[nodes_of(self.study.candidates)]
-        return Problem(self.choices, self.weights, self.opening_cost, self.required, self.count, limits, part=part)
+        return LocationProblem(
+            self.choices, self.weights, self.opening_cost, self.required, self.count, limits, part=part
+        )
 
     def key(self, limited: bool) -> str:
         study, settings = self.study, self.settings

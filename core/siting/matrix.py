@@ -5,12 +5,12 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import ArrayLike
 
-from core.arrays import Floats
-from core.errors import InputError
-from core.jit import clock
-from core.siting.lagrange import branch_and_bound
-from core.siting.problem import Choices, Problem, Result, rank_keys
-from core.siting.swaps import greedy, improve
+from core.runtime.arrays import Floats
+from core.runtime.errors import InputError
+from core.runtime.jit import clock
+from core.siting.solvers.lagrange import branch_and_bound
+from core.siting.solvers.problem import Choices, LocationProblem, Result, rank_keys
+from core.siting.solvers.swaps import greedy, improve
 
 
 def p_median(cost: ArrayLike, weights: ArrayLike, count: int, *, time_limit_s: float = 10) -> Result:
@@ -52,7 +52,7 @@ def _solve(table: Floats, weights: Floats, opening: Floats, count: int | None, t
     reserve = opening.max() if finite.all() else opening.sum() + dearest * weights.sum()
     unserved_cost = float(np.ceil(2 * (dearest + reserve / weights.min(initial=np.inf)))) or 1.0
     choices = Choices.of(np.sort(rank_keys(table, np.arange(sites))), np.full(len(table), unserved_cost))
-    problem = Problem(choices, weights, opening, np.zeros(sites, dtype=bool), count, None, unserved_cost)
+    problem = LocationProblem(choices, weights, opening, np.zeros(sites, dtype=bool), count, None, unserved_cost)
     search = branch_and_bound(problem, improve(problem, problem.evaluate(greedy(problem)), deadline), deadline)
     is_open = search.best.is_open
     paid = table[:, is_open].min(axis=1)

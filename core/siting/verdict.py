@@ -6,13 +6,13 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from core import assignment
-from core.arrays import Bools
-from core.assignment.transport import UNSERVED_MIN
-from core.sites import Site
+from core.design.study import Study
+from core.flows import assignment
+from core.flows.assignment.transport import UNSERVED_MIN
+from core.roads.sites import Site, nodes_of
+from core.runtime.arrays import Bools
 from core.siting.goals import Selection, Task, money_per_minute
-from core.siting.problem import Result
-from core.study import Study, nodes_of
+from core.siting.solvers.problem import Result
 
 _ROUNDING = 1e-6
 
@@ -27,10 +27,10 @@ class Siting(Result):
     reach_for_all_min: float
 
 
-def judge(task: Task, selection: Selection | None, is_open: Bools, problem: assignment.Problem) -> Siting:
+def judge(task: Task, selection: Selection | None, is_open: Bools, problem: assignment.AssignmentProblem) -> Siting:
     """The true objective of these stations, against the solver's bound."""
     goal = task.settings.goal
-    travel, unserved = problem.least_travel(task.study.demand.arrivals)
+    travel, unserved = problem.least_travel(task.study.arrivals)
     objective = travel + float(task.opening_cost[is_open].sum())
     bound, finished, fewest = objective, True, int(is_open.sum())
     if selection is not None:
@@ -58,17 +58,17 @@ def judge(task: Task, selection: Selection | None, is_open: Bools, problem: assi
     )
 
 
-def _reach_for_all(task: Task, problem: assignment.Problem) -> float:
+def _reach_for_all(task: Task, problem: assignment.AssignmentProblem) -> float:
     nearest = np.sort(problem.minutes, axis=1)[:, : 1 + task.settings.backup]
     return float(nearest.max(where=np.isfinite(nearest), initial=0))
 
 
-def stations_in_reach(study: Study, problem: assignment.Problem) -> np.ndarray:
+def stations_in_reach(study: Study, problem: assignment.AssignmentProblem) -> np.ndarray:
     """How many each origin has."""
     return (problem.minutes <= study.scenario.siting.reach_min * (1 + _ROUNDING)).sum(axis=1)
 
 
-def broken_rule(task: Task, stations: tuple[Site, ...], problem: assignment.Problem) -> str | None:
+def broken_rule(task: Task, stations: tuple[Site, ...], problem: assignment.AssignmentProblem) -> str | None:
     """The first rule of the goal that these stations break."""
     study, settings, ids = task.study, task.settings, {site.id for site in stations}
     others = tuple(site for site in study.candidates if site.id not in ids)

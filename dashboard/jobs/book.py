@@ -11,8 +11,8 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from core.errors import LimitError
-from dashboard.settings import Backend
+from core.runtime.errors import LimitError
+from dashboard.backend.settings import Backend
 
 SILENCE_S = 10  # a job or worker that has not been heard from for this long is dead
 _UNWATCHED_S = 90  # browsers poll from a hidden tab as seldom as once a minute

@@ -13,11 +13,11 @@ from typing import Any
 import psutil
 from dash.background_callback.managers import BaseBackgroundCallbackManager
 
-from core.errors import ChargeplanError, StorageError
-from core.storage import digest
+from core.runtime.errors import ChargeplanError, StorageError
+from core.runtime.storage import digest
+from dashboard.backend.settings import Backend
 from dashboard.jobs import process
 from dashboard.jobs.book import Book
-from dashboard.settings import Backend
 
 log = logging.getLogger(__name__)
 # Dash polls for ever if a job has no handle, so one that cannot start gets its reason as the handle.

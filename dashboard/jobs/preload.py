@@ -4,9 +4,9 @@ import gc
 
 import core.inputs.files  # noqa: F401
 import dashboard.jobs.process  # noqa: F401
-from core.storage import code_version
-from dashboard.settings import backend
-from dashboard.warmup import warm_up
+from core.runtime.storage import code_version
+from dashboard.backend.settings import backend
+from dashboard.jobs.warmup import warm_up
 
 warm_up()
 backend()  # imports its libraries, but connects to nothing

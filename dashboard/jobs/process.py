@@ -11,10 +11,10 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
-from core.errors import ChargeplanError, StorageError
-from dashboard import tasks
+from core.runtime.errors import ChargeplanError, StorageError
+from dashboard.backend.settings import backend, start_logging
+from dashboard.jobs import tasks
 from dashboard.jobs.book import Book
-from dashboard.settings import backend, start_logging
 
 log = logging.getLogger(__name__)
 _CHECK_S = 0.2

@@ -7,10 +7,10 @@ from typing import Any
 
 from celery import Celery, bootsteps, signals
 
-from core.errors import StorageError
+from core.runtime.errors import StorageError
+from dashboard.backend.settings import backend, start_logging
 from dashboard.jobs import process
 from dashboard.jobs.book import Book
-from dashboard.settings import backend, start_logging
 
 app = Celery("chargeplan", broker=backend().settings.redis_url)
 app.conf.update(

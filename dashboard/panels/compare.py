@@ -3,11 +3,11 @@
 import numpy as np
 from dash import html
 
-from core.outages import UNSERVED, VEHICLE_MINUTES
-from core.phasing import Phasing
-from core.results import Plan
-from core.substations import substation_loads
-from dashboard.messages import PinnedStation, Snapshot
+from core.flows.outages import UNSERVED, VEHICLE_MINUTES
+from core.results.phasing import Phasing
+from core.results.plan import Plan
+from core.results.substations import substation_loads
+from dashboard.backend.messages import PinnedStation, Snapshot
 from dashboard.panels.frame import WORKING, Content, Panel, Shown
 from dashboard.panels.parts import box, button, table
 
@@ -35,7 +35,7 @@ def snapshot(plan: Plan, phases: Phasing, name: str) -> Snapshot:
         "ports": plan.sizes.ports.sum(),
         "installed_kw": plan.sizes.installed_kw.sum(),
         "cost": costs.sum(),
-        "arrivals": plan.study.demand.arrivals.sum(),
+        "arrivals": plan.study.arrivals.sum(),
         "mean_drive_min": plan.normal.mean_drive_min,
         "unserved": plan.normal.unserved,
         "unserved_n1": worst[UNSERVED],

@@ -8,10 +8,11 @@ import dash_ag_grid as dag
 import plotly.graph_objects as go
 from dash import Dash, Input, Output, dcc, html, no_update
 
-from core.errors import ChargeplanError
-from core.results import Plan, State
-from dashboard import plans, studies
-from dashboard.messages import About, Look, Study, checked
+from core.operation.state import State
+from core.results.plan import Plan
+from core.runtime.errors import ChargeplanError
+from dashboard.backend import plans, studies
+from dashboard.backend.messages import About, Look, Study, checked
 from dashboard.panels.parts import attributes, box, button
 
 
@@ -105,13 +106,13 @@ class Panel:
 
 
 def tell_scripts(app: Dash, event: str, source: Input) -> None:
-    """Pass a change on to assets/js/bus.mjs."""
+    """Pass a change on to assets/js/state/bus.mjs."""
     app.clientside_callback(
         f"value => {{ window.chargeplanEmit?.('{event}', value) }}", source, prevent_initial_call=True
     )
 
 
 def data_grid(name: str) -> dag.AgGrid:
-    """Its columns and rows come from assets/js/tables.mjs."""
+    """Its columns and rows come from assets/js/ui/tables.mjs."""
     options = {"rowHeight": 27, "headerHeight": 40, "animateRows": False, "stopEditingWhenCellsLoseFocus": True}
     return dag.AgGrid(id=f"{name}-grid", getRowId="params.data.id", dashGridOptions=options, style={"height": "100%"})

@@ -5,8 +5,8 @@ import html as text
 import dash_leaflet as dl
 from dash import html
 
+from dashboard.backend.settings import Settings
 from dashboard.panels.parts import attributes, box
-from dashboard.settings import Settings
 
 LAYERS = {
     "flow": "Charging flows",

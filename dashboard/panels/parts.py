@@ -6,7 +6,8 @@ from typing import Any
 
 from dash import html
 
-from core.scenario import ASSUMED, about, fields
+from core.scenario.base import ASSUMED, about
+from core.scenario.model import fields
 
 FIELDS = dict(fields())
 
@@ -37,7 +38,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]], **more: Any) -> 
 
 
 def control(key: str, kind: str, when: str | None = None, **details: Any) -> html.Div:
-    """A setting, described for assets/js/controls.mjs. `when` is "key=value", if it applies only then.
+    """A setting, described for assets/js/ui/controls.mjs. `when` is "key=value", if it applies only then.
 
     The script fills it with the browser's own inputs: Dash's nest checkboxes in list options, which screen
     readers cannot use, and give their sliders no name.

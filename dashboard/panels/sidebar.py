@@ -4,14 +4,15 @@ from typing import Any
 
 from dash import Dash, Input, Output, State, dcc, html
 
-from core.chargers import CAR_RANGE_KM, CHARGERS
-from core.errors import ChargeplanError
-from core.examples import EXAMPLES, PRESETS, example
-from core.inputs.tags import ROAD_CLASSES
-from core.sites import KIND_LABELS
-from dashboard import places
+from core.equipment.chargers import CAR_RANGE_KM, CHARGERS
+from core.examples import EXAMPLES, example
+from core.inputs.osm.tags import ROAD_CLASSES
+from core.roads.sites import KIND_LABELS
+from core.runtime.errors import ChargeplanError
+from core.scenario.presets import PRESETS
+from dashboard.backend import places
+from dashboard.backend.settings import backend
 from dashboard.panels.parts import attributes, box, button, choice, control, folded, number, slider
-from dashboard.settings import backend
 
 
 def _step(title: str, *children: Any, open: bool = True) -> html.Details:

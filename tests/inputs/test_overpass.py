@@ -5,16 +5,16 @@ from dataclasses import replace
 import pytest
 
 import core
-from core.errors import MapServiceError, NoRoadsError
 from core.examples import example
-from core.inputs.area import area_shape
-from core.inputs.overpass import ATTEMPTS, MapService
+from core.inputs.osm.overpass import ATTEMPTS, MapService
+from core.inputs.workspace import Workspace
+from core.runtime.errors import MapServiceError, NoRoadsError
+from core.runtime.storage import Cache, DiskStore
 from core.scenario import Scenario
-from core.scenario_io import with_settings
-from core.storage import Cache, DiskStore
-from core.workspace import Workspace
-from dashboard import places
-from dashboard.settings import Backend, Settings
+from core.scenario.area import area_shape
+from core.scenario.io import with_settings
+from dashboard.backend import places
+from dashboard.backend.settings import Backend, Settings
 from tests.support.data import public
 from tests.support.town import Town, box
 
@@ -29,8 +29,8 @@ def workspace(map_server, tmp_path):
 
 def assert_same_plan_both_ways(town, settings, workspace):
     online, local = core.plan(with_settings(Scenario(), settings), workspace), town.plan(settings)
-    assert (online.study.ground.extract, local.study.ground.extract is None) == (None, False)
-    assert online.study.ground.key == local.study.ground.key
+    assert (online.study.basemap.extract, local.study.basemap.extract is None) == (None, False)
+    assert online.study.basemap.key == local.study.basemap.key
     assert online.normal.load.tolist() == local.normal.load.tolist()
 
 
@@ -95,7 +95,7 @@ def test_a_failing_overpass_is_tried_three_times_and_nothing_partial_is_kept(
         core.plan(scenario, workspace)
     assert len(map_server.requests) == second_query + ATTEMPTS
     map_server.faults = [fault] * (ATTEMPTS - 1)
-    assert core.plan(scenario, workspace).study.ground.key == town.plan(AREA).study.ground.key
+    assert core.plan(scenario, workspace).study.basemap.key == town.plan(AREA).study.basemap.key
 
 
 def test_a_silent_overpass_times_out(map_server, workspace):

@@ -13,12 +13,12 @@ from hypothesis import strategies as st
 
 import core
 from core import pipeline
-from core.errors import InputError, NoRoadsError, NoSitesError
-from core.inputs import tags
-from core.inputs.extract import read_extract
-from core.network import build_network
+from core.inputs.osm import tags
+from core.inputs.osm.extract import read_extract
+from core.roads.network import build_network
+from core.runtime.errors import InputError, NoRoadsError, NoSitesError
 from core.scenario import Scenario
-from core.scenario_io import with_settings
+from core.scenario.io import with_settings
 from tests.support.data import public
 from tests.support.town import Town, box, lonlat
 
@@ -221,7 +221,7 @@ def test_an_own_site_far_from_any_road_is_listed_not_snapped(town):
 def test_every_real_extract_is_planned(city, km):
     settings = {"area.osm_file": str(public(f"osm/{city}*")), "siting.time_limit_s": 1}
     plan = core.plan(with_settings(Scenario(), settings))
-    network, arrivals = plan.study.network, plan.study.demand.arrivals.sum()
+    network, arrivals = plan.study.network, plan.study.arrivals.sum()
     assert np.bincount(network.part[network.tail], network.length_m).max() / 1000 == pytest.approx(km, rel=0.02)
     served = [np.nansum(block, axis=1) for block in plan.outages.n2_loads()]
     assert np.sum(served, axis=0) + plan.outages.n2_totals()[:, 0] == pytest.approx(arrivals)

@@ -5,10 +5,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import core
-from core.errors import ChargeplanError, InputError, LimitError
-from core.exports.folder import USUAL, Exports
-from core.scenario import Scenario, fields
-from core.scenario_io import (
+from core.exports.folder import Exports
+from core.exports.names import USUAL
+from core.inputs.workspace import Workspace
+from core.results.solution import solution_of
+from core.runtime.errors import ChargeplanError, InputError, LimitError
+from core.runtime.storage import Cache, FolderStore
+from core.scenario import Scenario
+from core.scenario.io import (
     FILE_SETTINGS,
     load_scenario,
     parse_scenario,
@@ -17,10 +21,8 @@ from core.scenario_io import (
     value_of,
     with_settings,
 )
-from core.solution import solution_of
-from core.storage import Cache, FolderStore
-from core.workspace import Workspace
-from dashboard.links import open_link, store_link
+from core.scenario.model import fields
+from dashboard.backend.links import open_link, store_link
 from tests.support.client import link
 from tests.support.data import ROOT
 from tests.support.town import Town
@@ -95,7 +97,7 @@ def test_settings_at_their_extremes_give_a_plan_that_conserves_demand_or_a_sente
     except ChargeplanError as error:
         assert str(error).endswith(".")
     else:
-        assert plan.normal.load.sum() + plan.normal.unserved == pytest.approx(plan.study.demand.arrivals.sum())
+        assert plan.normal.load.sum() + plan.normal.unserved == pytest.approx(plan.study.arrivals.sum())
         exports = Exports(plan, plan.state())
         assert not any(b"NaN" in piece or b",inf" in piece for name in USUAL for piece in exports.pieces(name))
 
@@ -151,12 +153,12 @@ def test_kept_stations_hold_until_a_setting_changes(helsinki):
     assert core.plan(with_settings(scenario, {"traffic.growth_pct": 4})).ids == helsinki.ids
 
 
-def leaves(data, prefix=""):
-    for name, value in data.items():
-        if prefix + name in KEYS or not isinstance(value, dict):
-            yield prefix + name, value
-        else:
-            yield from leaves(value, f"{prefix}{name}.")
+def leaves(data, path=()):
+    if data and isinstance(data, dict | list):
+        for name, value in data.items() if isinstance(data, dict) else enumerate(data):
+            yield from leaves(value, (*path, name))
+    else:
+        yield path, data
 
 
 @pytest.mark.parametrize("name", ["scenario-1.json", "defaults-1.json"])

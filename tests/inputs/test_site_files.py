@@ -15,10 +15,10 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.errors import InputError
 from core.exports.csvtext import csv_bytes
 from core.inputs.files import READERS, Options, read, sites_table, survey, values
-from core.scenario import CustomSite
+from core.runtime.errors import InputError
+from core.scenario.sites import CustomSite
 from tests.support.data import public
 
 HEADER = ["name", "lat", "lon", "max_ports", "cost"]

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 import core
-from core.assignment import Assigner, Problem, by_column_generation
 from core.examples import example
-from core.outages import UNSERVED, VEHICLE_MINUTES, outage_cases
-from core.routing import Graph, Roads
+from core.flows.assignment import Assigner, AssignmentProblem, by_column_generation
+from core.flows.outages import UNSERVED, VEHICLE_MINUTES, outage_cases
+from core.roads.routing import Graph, Roads
 from core.scenario import Scenario
-from core.scenario_io import with_settings
+from core.scenario.io import with_settings
 from tests.support.data import public
 from tests.support.oracles import distances, link_lp, plan_lp, road_graph, transport_lp
 from tests.support.town import Town
@@ -40,7 +40,7 @@ def random_problem(seed, station_room=100.0, road_room=100.0, farthest=1e9, node
     roads = Roads(Graph.of(tail, head, nodes), length * random.uniform(0.5, 2, len(tail)), length, farthest)
     limit = random.dirichlet(np.full(stations, 6)) * station_room * arrivals.sum()
     road_limit = random.uniform(0.3, 1, len(tail)) * road_room * arrivals.sum()
-    return Problem.of(roads, ring, random.integers(nodes, size=stations), limit, road_limit), arrivals
+    return AssignmentProblem.of(roads, ring, random.integers(nodes, size=stations), limit, road_limit), arrivals
 
 
 def by_links(problem, arrivals, is_open):
@@ -112,7 +112,7 @@ def test_pairs_that_are_added_up_equal_pairs_solved_afresh(seed, road_room):
 def test_a_full_road_forces_a_detour():
     tail, head, minutes = np.array([0, 0, 2]), np.array([1, 2, 1]), np.array([1.0, 2, 2])
     roads = Roads(Graph.of(tail, head, 3), minutes, minutes, 1e9)
-    problem = Problem.of(roads, np.array([0]), np.array([1]), np.array([99.0]), np.array([6.0, 99, 99]))
+    problem = AssignmentProblem.of(roads, np.array([0]), np.array([1]), np.array([99.0]), np.array([6.0, 99, 99]))
     result = Assigner(problem).assign(np.array([10.0]), np.array([True]))[0]
     assert result.section_flow == pytest.approx([6, 4, 4])
     assert result.vehicle_minutes == pytest.approx(6 * 1 + 4 * 4)
@@ -142,7 +142,7 @@ def test_real_cities_match_the_link_lp(city, regime):
     if regime == "stations bind":
         settings["sites.max_ports"] = 6
     plan = core.plan(with_settings(example(), settings))
-    arrivals, seen = plan.study.demand.arrivals, set()
+    arrivals, seen = plan.study.arrivals, set()
     for out, figures in [((), plan.outages.normal), ((2,), plan.outages.n1()[2]), ((0, 1), plan.outages.n2()[0])]:
         state = plan.state([plan.ids[index] for index in out])
         expected = pytest.approx(plan_lp(plan, out), rel=1e-6, abs=1e-5)
@@ -173,7 +173,7 @@ def test_switching_off_gives_the_loads_in_the_table_of_outages(helsinki):
 def test_with_every_station_off_nobody_is_served(helsinki):
     state = helsinki.state(helsinki.ids)
     assert state.level == "N-10"
-    assert state.assignment.unserved == pytest.approx(helsinki.study.demand.arrivals.sum())
+    assert state.assignment.unserved == pytest.approx(helsinki.study.arrivals.sum())
     assert state.assignment.mean_drive_min == 0
 
 
@@ -184,7 +184,7 @@ def test_a_seed_repeats_exactly_and_draws_afresh_for_each_case(tmp_path):
     assert not np.allclose(plan.normal.load, other.normal.load)
     totals = np.nansum(plan.outages.n2()[:, : UNSERVED + 1], axis=1)
     assert len(set(totals.round(9))) == len(totals)
-    assert totals == pytest.approx(town.plan({"siting.goal": "all"}).study.demand.arrivals.sum(), rel=0.03)
+    assert totals == pytest.approx(town.plan({"siting.goal": "all"}).study.arrivals.sum(), rel=0.03)
     state = plan.state([plan.ids[1], plan.ids[0]])
     assert state.assignment.load == pytest.approx(np.nan_to_num(plan.outages.n2()[0, :7]))
     assert state.assignment.vehicle_minutes == pytest.approx(plan_lp(plan, (0, 1), state.arrivals)[0])
@@ -195,7 +195,7 @@ def test_stations_that_are_all_full_settle_in_every_case(helsinki, share_pct):
     """Real roads give many origins the same difference between two stations, and such ties invite cycling."""
     limit = np.full(10, 0.26)
     problem = replace(helsinki.problem, station_limit=limit)
-    arrivals = helsinki.study.demand.arrivals * share_pct / 100
+    arrivals = helsinki.study.arrivals * share_pct / 100
     cases = outage_cases(problem, arrivals, 2)
     assert cases.n2_totals()[:, 0] == pytest.approx(max(arrivals.sum() - 8 * 0.26, 0), abs=1e-8)
     assert cases.normal[[VEHICLE_MINUTES, UNSERVED]] == pytest.approx(

@@ -6,11 +6,11 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from core.equipment.queues import queue_ports
 from core.exports import tables
-from core.inputs.tags import ROAD_CLASSES
-from core.phasing import phase
-from core.sizing import queue_ports
-from core.substations import substation_loads
+from core.inputs.osm.tags import ROAD_CLASSES
+from core.results.phasing import phase
+from core.results.substations import substation_loads
 from tests.support.oracles import drive_table
 from tests.support.town import Town, lonlat
 
@@ -131,7 +131,7 @@ def test_phasing_only_adds_meets_each_year_and_ends_at_the_plan(tmp_path, seed, 
     assert phases.cost.sum(axis=0) == pytest.approx(plan.costs().total)
     assert phases.met.all()
     for year, ports in enumerate(phases.ports):
-        arrivals = plan.study.demand.arrivals * (5 + 5 * year) / 35 * 1.03 ** (year - 6)
+        arrivals = plan.study.arrivals * (5 + 5 * year) / 35 * 1.03 ** (year - 6)
         opened = np.flatnonzero(ports)
         for up in map(list, itertools.combinations(opened, len(opened) - level)):
             loads = np.bincount(minutes[:, up].argmin(axis=1), arrivals, len(up))

@@ -3,10 +3,13 @@
 import numpy as np
 import pytest
 
-from core.demand import concentration_per_km
-from core.examples import PRESETS, example
-from core.inputs.area import LocalMetres, area_shape
-from core.sizing import all_at_once_kw, design_loads, increase_pct, load_statistics, paper_ports, two_sigma
+from core.demand.charging import concentration_per_km
+from core.equipment.queues import all_at_once_kw, paper_ports
+from core.examples import example
+from core.flows.design_loads import design_loads, increase_pct, load_statistics, two_sigma
+from core.runtime.geometry import LocalMetres
+from core.scenario.area import area_shape
+from core.scenario.presets import PRESETS
 
 OUT = np.nan
 CASE_A_KM, CASE_B_KM = 32.97, 9.984

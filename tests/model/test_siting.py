@@ -7,13 +7,14 @@ import numpy as np
 import pytest
 
 import core
-from core import pipeline, whatif
-from core.errors import InputError
+from core import pipeline
 from core.examples import example
-from core.scenario_io import with_settings
+from core.results import whatif
+from core.roads.sites import nodes_of
+from core.runtime.errors import InputError
+from core.scenario.io import with_settings
 from core.siting import fixed_charge, goals, p_median
-from core.siting.nearest import nearest_sites
-from core.study import nodes_of
+from core.siting.solvers.nearest import nearest_sites
 from tests.support.data import cap_instance, pmed_instance, public
 from tests.support.oracles import drive_table, transport_lp
 from tests.support.town import Town
@@ -106,8 +107,8 @@ def test_a_bad_matrix_is_refused(cost, weights, count):
 
 def brute_force(study):
     """The least (unserved, stations if the goal counts them, objective) over every set of candidates."""
-    scenario, sites, arrivals = study.scenario, study.candidates, study.demand.arrivals
-    settings, minutes, limit = scenario.siting, drive_table(study, sites), study.limits(sites)[1]
+    scenario, sites, arrivals = study.scenario, study.candidates, study.arrivals
+    settings, minutes, limit = scenario.siting, drive_table(study, sites), study.limits(sites).arrivals
     need = np.minimum((minutes <= settings.reach_min).sum(axis=1), 1 + settings.backup)
     must = {index for index, site in enumerate(sites) if site.required or site.existing_ports}
     sizes = {"count": [min(settings.count, len(sites))], "all": [len(sites)]}.get(
@@ -197,7 +198,7 @@ def test_the_reach_that_a_warning_names_covers_everyone(town):
 
 def test_the_curve_and_the_alternatives_match_brute_force(town):
     plan = town.plan({"siting.goal": "count", "siting.count": 3, "siting.reach_min": 1})
-    minutes, arrivals = drive_table(plan.study, plan.study.candidates), plan.study.demand.arrivals
+    minutes, arrivals = drive_table(plan.study, plan.study.candidates), plan.study.arrivals
     curve = whatif.stations_curve(plan)
     assert curve["stations"].tolist() == [1, 2, 3, 4, 5, 6, 7]
     for row in curve.itertuples():

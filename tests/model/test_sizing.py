@@ -6,12 +6,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core import dispatch, sizing
-from core.chargers import CHARGERS
-from core.energy import hourly_energy_kwh
-from core.errors import InputError
-from core.hours import day_shares
-from core.scenario import SizingSettings, TrafficSettings
+from core.demand.hours import day_shares
+from core.equipment import queues
+from core.equipment.chargers import CHARGERS
+from core.equipment.energy import hourly_energy_kwh
+from core.equipment.rule import Rule
+from core.equipment.transformers import transformer_kva
+from core.operation import dispatch
+from core.runtime.errors import InputError
+from core.scenario.sizing import SizingSettings
+from core.scenario.traffic import TrafficSettings
 from tests.support.data import public
 
 SHARES = day_shares(TrafficSettings())
@@ -21,7 +25,7 @@ def test_erlang_c_matches_its_textbook_sum():
     for ports, busy in [(1, 0.3), (3, 2.0), (24, 20.5), (80, 70.0)]:
         queued = busy**ports / math.factorial(ports) * ports / (ports - busy)
         expected = queued / (queued + sum(busy**k / math.factorial(k) for k in range(ports)))
-        assert sizing.erlang_c(ports, busy) == pytest.approx(expected)
+        assert queues.erlang_c(ports, busy) == pytest.approx(expected)
 
 
 def simulated_waits_min(arrivals_per_h, ports, durations_h, drivers):
@@ -43,22 +47,22 @@ def test_the_share_waiting_ten_minutes_is_within_two_points_of_a_simulation(dura
         hours = pd.read_csv(public("charging/*sessions.csv"))["Stay (min)"].to_numpy() / 60
     else:
         hours = np.random.default_rng(0).gamma(1 / 0.53**2, 0.5 * 0.53**2, 2000)
-    ports = sizing.queue_ports(arrivals_per_h, hours.mean())
-    formula = sizing.share_waiting(ports, arrivals_per_h * hours.mean(), hours.mean(), wait_min=10, cv=0.53)
+    ports = queues.queue_ports(arrivals_per_h, hours.mean())
+    formula = queues.share_waiting(ports, arrivals_per_h * hours.mean(), hours.mean(), wait_min=10, cv=0.53)
     simulated = (simulated_waits_min(arrivals_per_h, ports, hours, 60_000) > 10).mean()
     print(f"{durations} {arrivals_per_h}/h, {ports} ports: formula {formula:.1%}, simulated {simulated:.1%}")
     assert abs(simulated - formula) <= 0.02
 
 
 def test_the_mean_wait_of_one_port_is_pollaczek_khinchine():
-    _, wait_min, _ = sizing.Rule(SizingSettings(), SHARES).waits(np.array([1.2, 2.0]), np.array([1, 1]))
+    _, wait_min, _ = Rule(SizingSettings(), SHARES).waits(np.array([1.2, 2.0]), np.array([1, 1]))
     assert wait_min.tolist() == [pytest.approx(60 * 1.2 * 0.5**2 * (1 + 0.53**2) / (2 * (1 - 0.6))), np.inf]
 
 
 @pytest.mark.parametrize("rule", ["queue", "paper"])
 @pytest.mark.parametrize("charger", CHARGERS)
 def test_a_stations_limit_is_the_most_that_its_ports_serve(charger, rule):
-    rule, ports = sizing.Rule(SizingSettings(charger=charger, rule=rule), SHARES), np.array([1, 2, 7, 24, 200])
+    rule, ports = Rule(SizingSettings(charger=charger, rule=rule), SHARES), np.array([1, 2, 7, 24, 200])
     limit = rule.most_arrivals(ports)
     assert rule.ports(limit).tolist() == ports.tolist()
     assert rule.ports(limit * 1.0001).tolist() == (ports + 1).tolist()
@@ -73,18 +77,18 @@ def test_energy_and_occupancy_match_a_minute_by_minute_day(charger):
     energy = hourly_energy_kwh(np.array([3.0]), SHARES, charger)[0]
     assert energy == pytest.approx(expected, rel=2e-3)
     assert energy.sum() == pytest.approx(3 / SHARES.max() * charger.kwh)
-    assert 3 * sizing.busy_per_arrival(charger.hours, SHARES) == pytest.approx(plugged_in.max())
+    assert 3 * queues.busy_per_arrival(charger.hours, SHARES) == pytest.approx(plugged_in.max())
 
 
 def test_transformers():
-    assert [sizing.transformer_kva(kva) for kva in (50, 315, 300 / 0.95, 3151, 7000)] == [100, 315, 400, 6300, 9450]
-    assert [sizing.transformer_kva(kva, "us") for kva in (100, 2600)] == [112.5, 5000]
+    assert [transformer_kva(kva) for kva in (50, 315, 300 / 0.95, 3151, 7000)] == [100, 315, 400, 6300, 9450]
+    assert [transformer_kva(kva, "us") for kva in (100, 2600)] == [112.5, 5000]
 
 
 @pytest.mark.parametrize("arguments", [(-1, 0.5), (math.nan, 0.5), (math.inf, 0.5), (1, 0)])
 def test_queue_ports_refuses_nonsense(arguments):
     with pytest.raises(InputError):
-        sizing.queue_ports(*arguments)
+        queues.queue_ports(*arguments)
 
 
 def test_design_loads_are_the_worst_case_and_ports_follow(helsinki):
@@ -92,7 +96,7 @@ def test_design_loads_are_the_worst_case_and_ports_follow(helsinki):
     assert n1.load == pytest.approx(np.nanmax(helsinki.outages.n1()[:, :10], axis=0))
     assert n2.load == pytest.approx(np.nanmax(helsinki.outages.n2()[:, :10], axis=0))
     assert helsinki.sizes is n1
-    assert n1.ports.tolist() == [sizing.queue_ports(load, 0.5) for load in n1.load]
+    assert n1.ports.tolist() == [queues.queue_ports(load, 0.5) for load in n1.load]
     assert n0.installed_kva == pytest.approx(n0.ports * 50 / 0.95)
     assert len(helsinki.stations) == 10
     assert len(set(n1.ports)) >= 3

@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.hours import CURVES
-from core.traffic import growth_band, poisson_growth
+from core.demand.hours import CURVES
+from core.demand.traffic import growth_band, poisson_growth
 from tests.support.data import public
 from tests.support.town import Town, box, lonlat
 
@@ -31,10 +31,10 @@ def test_demand_by_hand(tmp_path):
     town.place(990, -20, amenity="parking")
     half = {"area.polygon": box(500, -50, 1100, 0.012)}
     energy = 0.25 * 1000 / spacing * 40 * 1.03**4 * 0.92 * 0.3 * 0.21 * 0.4 / 25
-    assert town.plan(half).study.demand.arrivals.sum() == pytest.approx(2 * 0.5 * energy, rel=1e-4)
-    saturated = town.plan({**half, "demand.method": "saturation"}).study.demand
+    assert town.plan(half).study.arrivals.sum() == pytest.approx(2 * 0.5 * energy, rel=1e-4)
+    saturated = town.plan({**half, "demand.method": "saturation"}).study
     assert saturated.arrivals.sum() == pytest.approx((1000 + spacing) / spacing * 1.03**4 * 0.3, rel=1e-4)
-    assert saturated.section_limit[0] == pytest.approx(1000 / spacing * 40)
+    assert saturated.demand.section_limit[0] == pytest.approx(1000 / spacing * 40)
 
 
 def test_a_sections_limit_is_its_spare_capacity_and_at_least_five_per_cent(tmp_path):
@@ -55,7 +55,7 @@ def test_more_growth_never_lowers_demand(town, method):
     totals = np.array(
         [
             [
-                town.plan(settings | {"traffic.growth_pct": rate, "traffic.years": years}).study.demand.arrivals.sum()
+                town.plan(settings | {"traffic.growth_pct": rate, "traffic.years": years}).study.arrivals.sum()
                 for rate in (0, 0.1, 9)
             ]
             for years in (0, 1, 20)

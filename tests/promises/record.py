@@ -5,12 +5,11 @@ heading in docs/upgrading.md, with the facts that it changes. `python -m tests.p
 """
 
 import json
+import math
 import os
 import sys
 import tempfile
 from pathlib import Path
-
-import pytest
 
 from tests.promises import observe
 from tests.support.servers import Server
@@ -26,13 +25,21 @@ def promised(case, corrections=CORRECTIONS):
     return record
 
 
+def _same(one, other):
+    if isinstance(one, list) and isinstance(other, list):
+        return len(one) == len(other) and all(map(_same, one, other))
+    if isinstance(one, int | float) and isinstance(other, int | float):
+        return math.isclose(one, other, rel_tol=1e-6, abs_tol=1e-7)
+    return one == other
+
+
 def broken(promise, seen):
     """The promised facts that differ. New facts may come, and new columns after the old ones."""
 
     def holds(path, value):
         if path.endswith("/columns"):
             return f"{seen.get(path)},".startswith(f"{value},")
-        return seen.get(path) == pytest.approx(value, rel=1e-6, abs=1e-7)
+        return _same(seen.get(path), value)
 
     return {path: seen.get(path) for path, value in promise.items() if not holds(path, value)}
 

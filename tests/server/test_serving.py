@@ -9,12 +9,12 @@ import psutil
 import pytest
 import requests
 
-from core.storage import Cache, DiskStore, FolderStore
-from dashboard import settings
-from dashboard.app import create_app
+from core.runtime.storage import Cache, DiskStore, FolderStore
+from dashboard.backend import settings
+from dashboard.backend.redis_store import RedisStore
 from dashboard.cli import main
 from dashboard.jobs.book import Book
-from dashboard.redis_store import RedisStore
+from dashboard.server.app import create_app
 from tests.support.client import Client, link, result_of
 from tests.support.servers import Server, Worker, eventually
 from tests.support.town import Town, box
@@ -84,7 +84,7 @@ def test_caches_are_bounded_and_versioned_and_spare_what_users_stored(tmp_path, 
         cache.set(str(number), np.zeros(20_000))
     assert (cache.get("0"), cache.get("39").shape, stored.get("links/a")) == (None, (20_000,), b"kept")
     assert sum(path.stat().st_size for path in tmp_path.rglob("*.val")) < 2.2e6
-    monkeypatch.setattr("core.storage.code_version", lambda: "another")
+    monkeypatch.setattr("core.runtime.storage.code_version", lambda: "another")
     assert cache.get("39") is None
 
 

@@ -9,7 +9,7 @@ import zlib
 
 import requests
 
-from dashboard.app import POLL_MS
+from dashboard.server.app import POLL_MS
 
 
 def link(content):

@@ -4,8 +4,9 @@ import json
 import re
 from typing import Literal, get_args, get_origin
 
-from core.limits import LIMITS
-from core.scenario import about, fields
+from core.runtime.limits import LIMITS
+from core.scenario.base import about
+from core.scenario.model import fields
 from tests.support.data import ROOT
 
 

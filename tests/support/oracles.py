@@ -61,8 +61,8 @@ def link_lp(tail, head, minutes, section_limit, supply, station_node, station_li
 def plan_lp(plan, out=(), arrivals=None):
     """`link_lp` for a plan with these stations, by number, out."""
     study, network = plan.study, plan.study.network
-    supply, limit = np.zeros(network.nodes), study.limits(plan.stations)[1].copy()
-    supply[study.demand.origin_node] = study.demand.arrivals if arrivals is None else arrivals
+    supply, limit = np.zeros(network.nodes), study.limits(plan.stations).arrivals.copy()
+    supply[study.demand.origin_node] = study.arrivals if arrivals is None else arrivals
     limit[list(out)] = 0
     nodes, allowed = [site.node for site in plan.stations], None
     if study.scenario.demand.range_km < 50:

@@ -6,10 +6,10 @@ from xml.sax.saxutils import quoteattr
 import numpy as np
 
 import core
+from core.inputs.workspace import Workspace
+from core.runtime.storage import Cache
 from core.scenario import Scenario
-from core.scenario_io import with_settings
-from core.storage import Cache
-from core.workspace import Workspace
+from core.scenario.io import with_settings
 
 METRE = 1 / 111_195.08  # in degrees, at the equator, where the towns are
 

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
-from core.errors import InputError
+from core.runtime.errors import InputError
 
 _UNITS = r"(dd|dg|deg|degrees?|decimal|dec|wgs84|epsg4326|[nsew])*"
 _WHOSE = r"(site|station|gps|geo|wgs84|decimal|consolidated|point|location|position|coord|[xy])?"

@@ -5,7 +5,7 @@ import re
 
 import charset_normalizer
 
-from core.errors import InputError
+from core.runtime.errors import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

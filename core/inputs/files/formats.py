@@ -9,11 +9,11 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
-from core.errors import ChargeplanError, InputError
 from core.inputs.files import gis, sheets
 from core.inputs.files.encoding import decode, guess_remark
 from core.inputs.files.table import Options, Table, pick_sheet
-from core.limits import check_limit
+from core.runtime.errors import ChargeplanError, InputError
+from core.runtime.limits import check_limit
 
 log = logging.getLogger(__name__)
 FORMATS = "CSV, TSV, XLSX, GeoJSON, KML, GeoPackage or a zipped Shapefile"

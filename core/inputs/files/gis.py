@@ -19,11 +19,11 @@ import shapely
 from defusedxml import ElementTree
 from shapely.geometry.base import BaseGeometry
 
-from core.errors import InputError
 from core.inputs.files.encoding import decode, guess_remark
 from core.inputs.files.table import MOST_COLUMNS, Options, Row, Table, pick_sheet
-from core.inputs.jsontext import parse_json
-from core.limits import check_limit, limit
+from core.runtime.errors import InputError
+from core.runtime.jsontext import parse_json
+from core.runtime.limits import check_limit, limit
 
 Record = tuple[dict[str, Any], BaseGeometry | None]
 

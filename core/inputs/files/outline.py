@@ -7,12 +7,12 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from core.errors import InputError
-from core.inputs.area import area_shape, checked_polygon, repaired
 from core.inputs.files.places import Locator, to_degrees
 from core.inputs.files.reading import Reading
 from core.inputs.files.table import Options, Question, Table
-from core.limits import check_limit
+from core.runtime.errors import InputError
+from core.runtime.limits import check_limit
+from core.scenario.area import area_shape, checked_polygon, repaired
 
 
 def _polygons(shape: BaseGeometry | None) -> Iterator[BaseGeometry]:

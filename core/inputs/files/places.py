@@ -9,11 +9,11 @@ import pyproj
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from core.arrays import Bools, Floats
-from core.errors import InputError
 from core.inputs.files import values
 from core.inputs.files.columns import matches, plain
 from core.inputs.files.table import Options, Question, Row, Table
+from core.runtime.arrays import Bools, Floats
+from core.runtime.errors import InputError
 
 
 class Locator:

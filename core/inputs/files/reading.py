@@ -9,10 +9,10 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from core.errors import InputError, LimitError
 from core.inputs.files import columns, values
 from core.inputs.files.places import Locator, place
 from core.inputs.files.table import Options, Question, Row, Table
+from core.runtime.errors import InputError, LimitError
 
 Item = TypeVar("Item")
 _SAMPLE_ROWS = 200

@@ -12,11 +12,11 @@ from typing import Any
 
 import openpyxl
 
-from core.errors import InputError
 from core.inputs.files.columns import header_score
 from core.inputs.files.table import MOST_COLUMNS, Options, Row, Table, pick_sheet
 from core.inputs.files.values import text_of
-from core.limits import check_limit, limit
+from core.runtime.errors import InputError
+from core.runtime.limits import check_limit, limit
 
 _TOP_ROWS = 60
 _END = "\ud800"  # follows the last line, where an open quotation swallows it; decoded text never holds it

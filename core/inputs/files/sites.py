@@ -10,8 +10,9 @@ from shapely.geometry.base import BaseGeometry
 from core.inputs.files.columns import is_port_total, plain
 from core.inputs.files.reading import Cells, Entry, Reading, Skip, read_points
 from core.inputs.files.table import Options, Row, Table
-from core.scenario import CustomSite, CustomSubstation
-from core.storage import digest
+from core.runtime.storage import digest
+from core.scenario.grid import CustomSubstation
+from core.scenario.sites import CustomSite
 
 FIELDS = ("id", "name", "kind", "existing_ports", "max_ports", "headroom_kva", "cost", "fuel")
 _KINDS = {

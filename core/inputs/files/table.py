@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 from shapely.geometry.base import BaseGeometry
 
-from core.errors import InputError
+from core.runtime.errors import InputError
 
 MOST_COLUMNS = 1000
 

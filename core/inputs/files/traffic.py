@@ -6,11 +6,11 @@ from typing import Any
 
 from shapely.geometry.base import BaseGeometry
 
-from core.errors import InputError
 from core.inputs.files import columns, values
 from core.inputs.files.reading import Cells, Reading, read_points
 from core.inputs.files.table import Options, Question, Row, Table
-from core.scenario import Count
+from core.runtime.errors import InputError
+from core.scenario.traffic import Count
 
 
 def _count_fields(cells: Cells, row: Row) -> dict[str, Any]:

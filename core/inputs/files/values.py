@@ -9,9 +9,9 @@ from typing import Any
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from core.errors import InputError
-from core.exports.csvtext import unguarded
-from core.limits import check_limit
+from core.runtime.errors import InputError
+from core.runtime.formulas import unguarded
+from core.runtime.limits import check_limit
 
 _BLANKS = {"", "-", "–", "—", "?", "n/a", "#n/a", "na", "nan", "null", "none", "nil", "unknown", "tbc", "tbd", "k.a."}
 _PLAIN_DIGITS = str.maketrans("０１２３４５６７８９．，＋－−–", "0123456789.,+---")

@@ -1,0 +1,159 @@
+// Roads, sites and balances on one canvas: a stroke for each style, with detail thinned to the zoom.
+import { app, figure } from "../state/bus.mjs";
+import { hourShare } from "./layers.mjs";
+import { project } from "./roads.mjs";
+
+const ROAD_COLOUR = "#c2c9d1";
+const CLOSE_ZOOM = 15.5; // from here each direction is drawn on its own side
+const BALANCE_ZOOM = 17;
+
+export function roadCanvas() {
+  // Leaflet's own renderer does the sizing, panning and zoom animation; only the drawing is ours.
+  const Canvas = L.Canvas.extend({
+    _draw() {
+      if (!this.scene || !this._bounds) return;
+      const [zoom, origin] = [this._map.getZoom(), this._map.getPixelOrigin()];
+      const scale = 2 ** zoom;
+      const [min, max] = [this._bounds.min, this._bounds.max].map((corner) => corner.add(origin).divideBy(scale));
+      paint(this._ctx, { zoom, scale, origin, box: [min.x, min.y, max.x, max.y] }, this.scene);
+    },
+    show(scene) {
+      this.scene = scene;
+      this._redraw();
+    },
+  });
+  return new Canvas({ pane: "roads", padding: 0.15 });
+}
+
+function paint(context, view, { layer, sites }) {
+  const { roads } = app;
+  const close = view.zoom >= CLOSE_ZOOM;
+  const thin = Math.min(1, Math.max(0.35, (view.zoom - 9) / 6));
+  const shortest = 2 / view.scale;
+  const plain = [[], []];
+  const styled = layer.styles.map(() => []);
+  for (let line = 0; line < roads.lines; line++) {
+    if (!roads.touches(line, ...view.box)) continue;
+    const minor = roads.lineClass[line] > 4;
+    const at = 4 * line;
+    if (minor && roads.box[at + 2] - roads.box[at] < shortest && roads.box[at + 3] - roads.box[at + 1] < shortest)
+      continue;
+    const along = roads.along[line] < 0 ? -1 : layer.styleOf(roads.along[line]);
+    const against = roads.against[line] < 0 ? -1 : layer.styleOf(roads.against[line]);
+    if (close && layer.arrows) {
+      const apart = roads.along[line] >= 0 && roads.against[line] >= 0 ? 1 : 0;
+      plain[+minor].push([line]);
+      styled[along]?.push([line, 1, apart]);
+      styled[against]?.push([line, -1, apart]);
+    } else {
+      const style = Math.max(along, against);
+      (style < 0 ? plain[+minor] : styled[style]).push([line]);
+    }
+  }
+  context.lineJoin = "bevel";
+  context.lineCap = close ? "round" : "butt";
+  stroke(context, view, plain[1], { colour: ROAD_COLOUR, width: 1 });
+  stroke(context, view, plain[0], { colour: ROAD_COLOUR, width: Math.max(1, 2 * thin) });
+  layer.styles.forEach((style, index) =>
+    stroke(context, view, styled[index], { ...style, width: Math.max(1, style.width * thin) }),
+  );
+  paintAccess(context, view);
+  paintSites(context, view, sites);
+  if (layer.balances && view.zoom >= BALANCE_ZOOM) paintBalances(context, view);
+}
+
+/** Each item is a line, and perhaps the way that it is driven and whether to draw it off-centre. */
+function stroke(context, { scale, origin }, items, { colour, width, dashed }) {
+  if (!items.length) return;
+  const { x, y, start } = app.roads;
+  const arrows = new Path2D();
+  context.beginPath();
+  for (const [line, way, apart] of items) {
+    const [first, last] = [start[line], start[line + 1] - 1];
+    const [dx, dy] = [x[last] - x[first], y[last] - y[first]];
+    const shift = apart ? (way * (width / 2 + 0.5)) / (Math.hypot(dx, dy) || 1) : 0;
+    const [left, top] = [origin.x + dy * shift, origin.y - dx * shift];
+    let [px, py] = [x[first] * scale - left, y[first] * scale - top];
+    context.moveTo(px, py);
+    let room = 28;
+    for (let at = first + 1; at <= last; at++) {
+      const [nx, ny] = [x[at] * scale - left, y[at] * scale - top];
+      const length = Math.abs(nx - px) + Math.abs(ny - py);
+      if (length < 3 && at < last) continue;
+      context.lineTo(nx, ny);
+      if (way && (room -= length) < 0) {
+        room = 90;
+        arrowHead(arrows, (px + nx) / 2, (py + ny) / 2, Math.atan2(way * (ny - py), way * (nx - px)), 3 + width / 1.5);
+      }
+      [px, py] = [nx, ny];
+    }
+  }
+  Object.assign(context, { strokeStyle: colour, fillStyle: colour, lineWidth: width });
+  context.setLineDash(dashed ? [4, 3 + width] : []);
+  context.stroke();
+  context.fill(arrows);
+}
+
+function arrowHead(path, x, y, angle, size) {
+  [0, 2.4, -2.4].forEach((turn, corner) => {
+    path[corner ? "lineTo" : "moveTo"](x + size * Math.cos(angle + turn), y + size * Math.sin(angle + turn));
+  });
+}
+
+/** A dotted line from each station to the intersection where it joins the roads. */
+function paintAccess(context, { scale, origin }) {
+  const { roads, plan } = app;
+  context.beginPath();
+  for (const station of plan.stations) {
+    const [from, at] = [project(station.lon, station.lat), roads.nodePoint[station.at_node]];
+    context.moveTo(from.x * scale - origin.x, from.y * scale - origin.y);
+    context.lineTo(roads.x[at] * scale - origin.x, roads.y[at] * scale - origin.y);
+  }
+  Object.assign(context, { strokeStyle: "#44515e", lineWidth: 1.2 });
+  context.setLineDash([2, 3]);
+  context.stroke();
+}
+
+function paintSites(context, { scale, origin, zoom }, sites) {
+  const radius = Math.min(5, Math.max(1.5, zoom - 10.5));
+  context.setLineDash([]);
+  context.lineWidth = radius > 2 ? 1.5 : 0.6;
+  for (const ticked of [false, true]) {
+    context.beginPath();
+    for (const site of sites.filter((each) => each.ticked === ticked)) {
+      const [x, y] = [site.point.x * scale - origin.x, site.point.y * scale - origin.y];
+      context.rect(x - radius * 0.85, y - radius * 0.85, radius * 1.7, radius * 1.7);
+    }
+    Object.assign(context, { fillStyle: ticked ? "#44515e" : "#fff", strokeStyle: ticked ? "#fff" : "#44515e" });
+    context.fill();
+    context.stroke();
+  }
+}
+
+/** The cars that set off from each intersection (+), less those served there (−): the paper's Fig. 11. */
+function paintBalances(context, { scale, origin, box }) {
+  const { roads, state, plan } = app;
+  const net = state.arrivals.map((arrivals, node) => arrivals - state.unserved[node]);
+  plan.stations.forEach((station, index) => (net[station.at_node] -= state.load[index]));
+  Object.assign(context, { font: "11px system-ui, sans-serif", strokeStyle: "#fff", lineWidth: 3 });
+  const inView = (node) => {
+    const at = roads.nodePoint[node];
+    return roads.x[at] >= box[0] && roads.y[at] >= box[1] && roads.x[at] <= box[2] && roads.y[at] <= box[3];
+  };
+  const taken = [];
+  const largestFirst = [...net.keys()].filter(inView).sort((a, b) => Math.abs(net[b]) - Math.abs(net[a]));
+  for (const node of largestFirst.filter((each) => Math.abs(net[each] * hourShare()) >= 0.005)) {
+    const [x, y] = [
+      roads.x[roads.nodePoint[node]] * scale - origin.x + 4,
+      roads.y[roads.nodePoint[node]] * scale - origin.y - 4,
+    ];
+    if (taken.some((other) => Math.abs(other[0] - x) < 36 && Math.abs(other[1] - y) < 13)) continue;
+    taken.push([x, y]);
+    const words = `${net[node] > 0 ? "+" : "−"}${figure(Math.abs(net[node]) * hourShare())}`;
+    context.fillStyle = net[node] > 0 ? "#1b2733" : "#b00020";
+    context.strokeText(words, x, y);
+    context.fillText(words, x, y);
+  }
+}
+
+export const placed = (site) => ({ ...site, point: project(site.lon, site.lat) });

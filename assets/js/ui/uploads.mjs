@@ -1,0 +1,213 @@
+// Planners' files: choosing one, a preview in which its columns can be changed, and taking it in.
+import { act, actions, app, button, counted, el, number, refusal, say } from "../state/bus.mjs";
+import { edit } from "../state/scenario.mjs";
+import { Slot, ask } from "../state/server.mjs";
+
+const slot = new Slot("file");
+const FIELDS = {
+  lon: "Longitude or x",
+  lat: "Latitude or y",
+  point: "Both in one, or WKT",
+  id: "Id",
+  name: "Name",
+  kind: "Kind",
+  existing_ports: "Existing ports",
+  max_ports: "Most ports",
+  headroom_kva: "Headroom, kVA",
+  cost: "Site cost",
+  fuel: "Fuel type",
+  vehicles_per_day: "Vehicles a day",
+  hour: "Hour",
+  share: "Value",
+};
+const NOT_FOR_SUBSTATIONS = ["kind", "existing_ports", "max_ports", "cost", "fuel"];
+const TITLES = {
+  sites: "sites",
+  substations: "substations",
+  counts: "traffic counts",
+  curve: "an hourly curve",
+  area: "an outline",
+};
+
+function chooseFile(mostMb, take) {
+  const input = el("input", { type: "file" });
+  input.onchange = () =>
+    act("takeFile", () => {
+      const [file] = input.files;
+      if (file.size > mostMb * 1e6)
+        throw refusal(
+          `${file.name} is ${number(file.size / 1e6)} MB, and the limit is ${mostMb} MB. Cut it down to the region.`,
+        );
+      return take(file);
+    });
+  input.click();
+}
+
+function select(label, options, value, onchange) {
+  const list = el(
+    "select",
+    { onchange: () => onchange(list.value) },
+    options.map(([key, words]) => el("option", { value: key }, words)),
+  );
+  list.value = value ?? "";
+  return el("label", {}, label, list);
+}
+
+function table(caption, headers, rows) {
+  const cells = (tag, values) =>
+    el(
+      "tr",
+      {},
+      values.map((value) => el(tag, {}, String(value ?? ""))),
+    );
+  const content = el(
+    "table",
+    {},
+    el("caption", {}, caption),
+    cells("th", headers),
+    rows.map((row) => cells("td", row)),
+  );
+  return el("div", { className: "scrolls", tabIndex: 0, role: "region", ariaLabel: caption }, content);
+}
+
+function form(preview, asked, change) {
+  const lists = Object.entries(preview?.columns ?? {})
+    .filter(([field]) => asked.what !== "substations" || !NOT_FOR_SUBSTATIONS.includes(field))
+    .map(([field, found]) => {
+      const chosen = found.join(" + ");
+      const headers = new Set([chosen, ...preview.headers].filter(Boolean));
+      const rivals = { point: { lon: "", lat: "" }, lon: { point: "" }, lat: { point: "" } }[field];
+      const choose = (header) => change({ columns: { ...asked.columns, ...(header && rivals), [field]: header } });
+      return select(FIELDS[field], [["", "none"], ...[...headers].map((header) => [header, header])], chosen, choose);
+    });
+  const pairs = (values) => [["", "automatic"], ...values.map((value) => [value, value])];
+  const crs = el("input", {
+    value: asked.crs ?? "",
+    placeholder: "such as EPSG:3414",
+    onchange: () => change({ crs: crs.value.trim() || null }),
+  });
+  const swap = el("input", { type: "checkbox", checked: asked.swap, onchange: () => change({ swap: swap.checked }) });
+  return el("div", { className: "fields" }, [
+    ...lists,
+    preview?.sheets.length > 1 &&
+      select("Sheet or layer", pairs(preview.sheets), asked.sheet, (sheet) =>
+        change({ sheet: sheet || null, columns: {} }),
+      ),
+    select("Text encoding", pairs(app.config.encodings), asked.encoding, (encoding) =>
+      change({ encoding: encoding || null, columns: {} }),
+    ),
+    ...(asked.what === "curve"
+      ? []
+      : [
+          el("label", {}, "Coordinate system", crs),
+          el("label", { className: "tick" }, swap, "Swap latitude and longitude"),
+        ]),
+  ]);
+}
+
+function outcome(preview, change) {
+  const { question, counts, items } = preview;
+  if (question) {
+    const swap = question.about === "swap" && button("Swap them", () => change({ swap: true }));
+    return [el("p", { className: "question" }, question.words.replace(/ \([^)]*command line[^)]*\)/, ""), swap)];
+  }
+  const fields = [...new Set(items.flatMap(Object.keys))].filter((field) => field !== "id");
+  return [
+    el(
+      "p",
+      { id: "upload-counts" },
+      el(
+        "b",
+        {},
+        `${counted(counts.used, "row")} used, ${number(counts.outside)} outside the area, ${number(counts.unreadable)} unreadable.`,
+      ),
+    ),
+    el(
+      "ul",
+      {},
+      preview.notes.map((note) => el("li", {}, note)),
+    ),
+    items.length > 0 &&
+      table(
+        "As read",
+        fields.map((field) => FIELDS[field]),
+        items.map((item) => fields.map((field) => item[field])),
+      ),
+  ];
+}
+
+function review(first) {
+  const [body, use] = [
+    el("div", { className: "content" }),
+    button("Use this file", null, { className: "primary", disabled: true }),
+  ];
+  const title = `${first.name} as ${TITLES[first.what]}`;
+  const dialog = el(
+    "dialog",
+    { ariaLabel: title },
+    el("h2", {}, title),
+    body,
+    el(
+      "footer",
+      {},
+      button("Cancel", () => dialog.close()),
+      use,
+    ),
+  );
+  dialog.onclose = () => (slot.cancel(), dialog.remove());
+  document.body.append(dialog);
+  dialog.showModal();
+  let [asked, preview] = [first, null];
+
+  async function change(changes) {
+    asked = { ...asked, ...changes };
+    [use.disabled, dialog.ariaBusy] = [true, true];
+    if (!preview) body.replaceChildren(el("p", {}, "Reading…"));
+    let shown;
+    try {
+      const result = await slot.run({ ...asked, scenario: app.scenario });
+      if (!result) return;
+      preview = result.preview;
+      shown = outcome(preview, change);
+      use.disabled = !Object.keys(result.changes).length;
+      use.onclick = () => {
+        dialog.close();
+        if (asked.what === "area") act("outline", result.changes["area.polygon"]);
+        else edit(result.changes);
+      };
+    } catch (error) {
+      shown = [
+        el(
+          "p",
+          { className: "question", role: "alert" },
+          error.message,
+          error.retry && button("Try again", () => change({})),
+        ),
+      ];
+    }
+    const sample = preview?.headers.length > 0 && table("The file's first rows", preview.headers, preview.sample);
+    body.replaceChildren(...[shown[0], form(preview, asked, change), ...shown.slice(1), sample].filter(Boolean));
+    dialog.ariaBusy = false;
+  }
+  return change({});
+}
+
+async function upload(what, file) {
+  say("upload", `Reading ${file.name}…`, { stay: true });
+  try {
+    const { upload: key } = await ask("upload", file, 900000);
+    const asked = { task: "file", what, upload: key, name: file.name.slice(0, 300), columns: {} };
+    if (what !== "extract") return void review(asked);
+    const result = await slot.run({ ...asked, scenario: app.scenario });
+    if (result) act("extract", result.extract);
+  } finally {
+    say("upload");
+  }
+}
+
+Object.assign(actions, {
+  takeFile: (take) => (say("action"), take()),
+  upload: (what) => chooseFile(app.config.limits.uploadMb, (file) => upload(what, file)),
+  openFile: () =>
+    chooseFile(app.config.limits.scenarioMb, async (file) => act("open", (await ask("scenario", file)).scenario)),
+});

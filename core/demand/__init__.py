@@ -1,0 +1,1 @@
+"""Traffic, and the demand for charging that it makes."""

@@ -1,0 +1,1 @@
+"""Chargers, queues, transformers and their prices."""

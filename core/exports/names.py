@@ -1,0 +1,15 @@
+"""The files that a plan is written as."""
+
+USUAL = (
+    "stations.csv", "outages.csv", "hourly.csv", "origins.csv", "sections.csv", "phasing.csv", "feeders.csv",
+    "substations.csv", "summary.json", "scenario.json",
+)  # fmt: skip
+EXTRA = {
+    "workbook": "plan.xlsx",
+    "geojson": "plan.geojson",
+    "report": "report.html",
+    "curve": "curve.csv",
+    "alternatives": "alternatives.csv",
+    "dispatch": "dispatch.csv",
+    "rounds": "rounds.csv",
+}

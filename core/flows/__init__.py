@@ -1,0 +1,1 @@
+"""Sending drivers to stations, with all of them up and under every outage."""

@@ -1,0 +1,1 @@
+"""Connecting stations to the electricity network."""

@@ -1,0 +1,78 @@
+"""Questions about the choice of stations: more or fewer of them, or another site in place of one."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from core.results.plan import Plan
+from core.runtime.arrays import Bools
+from core.runtime.jit import clock
+from core.runtime.limits import limit
+from core.siting.goals import Task
+from core.siting.solvers.cover import Cover
+from core.siting.solvers.lagrange import branch_and_bound
+from core.siting.solvers.swaps import greedy, improve, move_costs
+
+_CURVE_POINTS = 12
+_SHOWN, _TRIED = 5, 15
+
+
+def _figures(task: Task, is_open: Bools) -> dict[str, float]:
+    """How these candidates would do in N-0, under station limits."""
+    study = task.study
+    problem = study.assignment_problem(tuple(study.candidates[index] for index in np.flatnonzero(is_open)))
+    arrivals, weights = study.arrivals, study.demand.weights
+    minutes, unserved = problem.least_travel(arrivals)
+    near = problem.minutes.min(axis=1) <= task.settings.reach_min
+    return {
+        "vehicle_minutes": minutes,
+        "mean_drive_min": minutes / (arrivals.sum() - unserved) if minutes else 0.0,
+        "within_reach_pct": 100 * weights[near].sum() / (weights.sum() or 1),
+        "unserved": unserved,
+    }
+
+
+def stations_curve(plan: Plan, progress: Callable[[float], None] = lambda done: None) -> pd.DataFrame:
+    """The shortest mean drive, and its coverage, for counts up to twice the plan's. They share one time limit."""
+    task, own = Task(plan.study), len(plan.stations)
+    required = np.array([site.always_open for site in plan.study.candidates])
+    base = replace(task.problem(), opening_cost=np.zeros(len(required)), required=required)
+    most = min(len(required), max(2 * own, _CURVE_POINTS), limit("stations"))
+    counts = np.union1d(np.linspace(max(1, required.sum()), most, _CURVE_POINTS).round().astype(int), [own])
+    rows, end = [], clock() + task.settings.time_limit_s
+    for done, count in enumerate(counts[::-1].tolist()):
+        progress(done / len(counts))
+        problem = replace(base, count=count)
+        deadline = clock() + max(end - clock(), 0) / (len(counts) - done)
+        search = branch_and_bound(problem, improve(problem, problem.evaluate(greedy(problem)), deadline), deadline)
+        status = "optimal" if search.finished else "best_found"
+        rows.append({"stations": count, **_figures(task, search.best.is_open), "status": status})
+    return pd.DataFrame(rows[::-1])
+
+
+def alternatives(plan: Plan, station_ids: list[str]) -> pd.DataFrame:
+    """For each of these stations, the best sites to open in its place with the rest unchanged, and the cost."""
+    task, sites = Task(plan.study), plan.study.candidates
+    problem = replace(task.problem(), required=np.zeros(len(sites), dtype=bool))
+    is_open = np.isin(np.arange(len(sites)), plan.siting.open)
+    now, row_of = (problem.evaluate(is_open), {sites[site].id: row for row, site in enumerate(plan.siting.open)})
+    promise, served = (move_costs(problem, is_open, now.price), (problem.weights.sum() - now.unserved) * task.scale)
+    cover: Cover | None = task.cover if task.settings.goal == "fewest" else None
+    keeps = cover.swaps(is_open) if cover else np.ones((len(row_of), len(sites)), dtype=bool)
+    rows = []
+    for station_id in station_ids:
+        row, tried = row_of[station_id], []
+        for site in np.lexsort((promise[row, :-1], ~keeps[row], is_open))[: min(_TRIED, (~is_open).sum())]:
+            swapped = is_open.copy()
+            swapped[[plan.siting.open[row], site]] = False, True
+            layout = problem.evaluate(swapped)
+            travel = layout.objective - now.objective - problem.opening_cost @ (swapped - 1.0 * is_open)
+            minutes, unserved = travel * task.scale, (layout.unserved - now.unserved) * task.scale
+            seconds = 60 * minutes / served if served > 0 else 0.0
+            answer = (station_id, sites[site].id, sites[site].name, minutes, seconds, unserved, bool(keeps[row, site]))
+            tried.append((not keeps[row, site], layout.total, answer))
+        rows += [answer for *_, answer in sorted(tried)[:_SHOWN]]
+    columns = ["station_id", "site_id", "name", "extra_vehicle_minutes", "extra_drive_s", "extra_unserved"]
+    return pd.DataFrame(rows, columns=[*columns, "keeps_cover"])

@@ -1,0 +1,1 @@
+"""The road network, routes over it, and the sites beside it."""

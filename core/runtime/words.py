@@ -1,0 +1,27 @@
+"""Numbers and notes for sentences."""
+
+from typing import Any, Self
+
+
+class Note(str):
+    """A sentence that could change a decision. Plain strings among a plan's warnings are housekeeping.
+
+    `changes` are settings, by dotted key, that act on it, and `remedy` names them on a button.
+    """
+
+    remedy: str
+    changes: dict[str, Any]
+
+    def __new__(cls, words: str, remedy: str = "", changes: dict[str, Any] | None = None) -> Self:
+        note = super().__new__(cls, words)
+        note.remedy, note.changes = remedy, changes or {}
+        return note
+
+
+def figure(value: float) -> str:
+    """A number with as many decimals as it deserves."""
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.1f}" if abs(value) >= 1 else f"{value:.2g}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

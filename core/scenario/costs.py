@@ -1,0 +1,35 @@
+"""Prices."""
+
+from typing import Annotated, Any
+
+from pydantic import StringConstraints
+
+from core.scenario.base import (
+    ASSUMED,
+    Settings,
+    setting,
+)
+
+
+def _price(default: float | None, title: str, meaning: str, unit: str, source: str = ASSUMED) -> Any:
+    return setting(default, title, meaning, unit, source, ge=0, le=1e12)
+
+
+class CostSettings(Settings):
+    currency: Annotated[str, StringConstraints(max_length=8)] = setting(
+        "USD", "Currency", "A label only: prices are not converted."
+    )
+    port: float | None = _price(
+        None, "Port", "Empty takes the charger type's price in US dollars.", "each", "ICCT EV CHARGE v1.2"
+    )
+    site: float = _price(40_000, "Site works", "Civil works and permits for a new station.", "each")
+    transformer: float = _price(12_000, "Transformer, fixed part", "Housing and switchgear.", "each")
+    transformer_per_kva: float = _price(50, "Transformer, by size", "Added for each kVA of rating.", "per kVA")
+    trench_per_m: float = _price(150, "Trench and cable", "Along the road, shared trench counted once.", "per m")
+    upkeep_per_year: float = _price(6_000, "Station upkeep", "Rent and care, for the lowest-cost goal.", "a year")
+    life_years: float = setting(
+        10, "Life of site works", "Spreads their price, for the lowest-cost goal.", "years", ASSUMED, ge=1, le=100
+    )
+    time_per_h: float = setting(
+        15, "Drivers' time", "What an hour's drive to a station is worth.", "an hour", ASSUMED, gt=0, le=1e9
+    )

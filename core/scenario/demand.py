@@ -1,0 +1,48 @@
+"""How traffic turns into demand for charging."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from core.scenario.base import ASSUMED, PAPER, Amount, Settings, setting
+
+
+class DemandSettings(Settings):
+    method: Literal["energy", "saturation"] = setting(
+        "energy", "Demand method", "Replace the energy driven here, or the paper's worst case of full roads."
+    )
+    ev_share_pct: float = setting(
+        30, "Electric share", "Share of cars that are electric in the plan year.", "%", ASSUMED, ge=0, le=100
+    )
+    ev_share_today_pct: float = setting(
+        5, "Electric share today", "Where the year-by-year phasing starts from.", "%", ASSUMED, ge=0, le=100
+    )
+    kwh_per_km: float = setting(
+        0.21, "Energy use", "What an electric car uses.", "kWh/km",
+        "Weiss et al. 2024, doi:10.3390/su16177529", gt=0, le=5,
+    )  # fmt: skip
+    public_share_pct: float = setting(
+        40, "Charged in public", "Share of that energy that comes from these stations.", "%",
+        "NREL, urban fast charging in 2030", ge=0, le=100,
+    )  # fmt: skip
+    arrivals: Literal["dc", "ac_street", "ac_home", "custom"] | None = setting(
+        None,
+        "When drivers charge",
+        "Spreads the day's energy over its hours. With none, charging follows the traffic.",
+    )
+    arrival_shares: Annotated[tuple[Amount, ...], Field(min_length=24, max_length=24)] | None = setting(
+        None, "Your own charging hours", "24 values from midnight, in any unit, for the custom curve."
+    )
+    sessions_file: str | None = setting(
+        None, "Session log", "A log that sets the stay, the energy and the hours of charging. Command line only."
+    )
+    range_km: float = setting(
+        123, "Vehicle range", "A station serves drivers within half of this by road.", "km",
+        f"{PAPER}, Table 1 (mean)", gt=0, le=5_000,
+    )  # fmt: skip
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.arrivals == "custom" and not self.sessions_file and not any(self.arrival_shares or ()):
+            raise ValueError("the custom curve of charging needs 24 values in arrival_shares, not all zero")
+        return self

@@ -1,0 +1,36 @@
+"""Where stations draw their power."""
+
+from typing import Annotated
+
+from pydantic import BeforeValidator
+
+from core.scenario.base import (
+    Amount,
+    CustomId,
+    Id,
+    Lat,
+    Lon,
+    Settings,
+    Text,
+    one_or_many,
+    setting,
+)
+
+
+class CustomSubstation(Settings):
+    """A substation that the planner placed or uploaded."""
+
+    id: CustomId
+    lon: Lon
+    lat: Lat
+    name: Text | None = None
+    headroom_kva: Amount | None = None
+
+
+class GridSettings(Settings):
+    mapped: bool = setting(True, "Use mapped substations", "Take substations from OpenStreetMap.")
+    custom: tuple[CustomSubstation, ...] = setting((), "Your own substations", "Placed or uploaded.")
+    files: Annotated[tuple[str, ...], BeforeValidator(one_or_many)] = setting(
+        (), "Substation files", "Files of substations. Command line only."
+    )
+    headroom_kva: dict[Id, Amount] = setting({}, "Substation headroom", "Spare capacity by id.", "kVA")

@@ -1,0 +1,54 @@
+"""Every setting of a plan, with its unit, range, default and meaning.
+
+The page's controls, the assumptions in exports and docs/settings.md are all made from these fields.
+Stored links leave defaults out, so a default cannot change without a new `format`.
+"""
+
+from collections.abc import Iterator
+from typing import Literal
+
+from pydantic.fields import FieldInfo
+
+from core.scenario.base import (
+    Ids,
+    Settings,
+    Text,
+    setting,
+)
+from core.scenario.costs import CostSettings
+from core.scenario.demand import DemandSettings
+from core.scenario.grid import GridSettings
+from core.scenario.sites import AreaSettings, SiteSettings
+from core.scenario.siting import SitingSettings, Solution
+from core.scenario.sizing import SizingSettings
+from core.scenario.traffic import TrafficSettings
+
+FORMAT = 1
+
+
+class Scenario(Settings):
+    """All that a plan is made from. The page, the command line and a link each hold one."""
+
+    format: Literal[1] = setting(FORMAT, "Format", "The version of the scenario format.")
+    name: Text = setting("Untitled plan", "Name", "Shown on the page and in exports.")
+    outage: Ids = setting((), "Switched off", "Ids of stations and substations that are out of service.")
+    area: AreaSettings = AreaSettings()
+    sites: SiteSettings = SiteSettings()
+    traffic: TrafficSettings = TrafficSettings()
+    demand: DemandSettings = DemandSettings()
+    siting: SitingSettings = SitingSettings()
+    sizing: SizingSettings = SizingSettings()
+    grid: GridSettings = GridSettings()
+    costs: CostSettings = CostSettings()
+    solution: Solution | None = setting(
+        None, "Kept stations", "Written by Chargeplan so that the same settings give the same stations."
+    )
+
+
+def fields(model: type[Settings] = Scenario, prefix: str = "") -> Iterator[tuple[str, FieldInfo]]:
+    """Every setting by dotted key."""
+    for name, field in model.model_fields.items():
+        if isinstance(field.default, Settings):
+            yield from fields(type(field.default), f"{prefix}{name}.")
+        else:
+            yield prefix + name, field

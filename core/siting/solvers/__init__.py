@@ -1,0 +1,1 @@
+"""Facility-location solvers. They know matrices, not scenarios."""

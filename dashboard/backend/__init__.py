@@ -1,0 +1,1 @@
+"""What web workers and jobs share: settings, stored plans and links, and the shapes of messages."""

@@ -1,0 +1,68 @@
+"""The work that jobs do: making a plan, making a study of one, and reading an upload."""
+
+import json
+import logging
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import core
+from core.results.plan import Plan
+from core.runtime.errors import ChargeplanError, InputError
+from core.runtime.limits import check_limit
+from core.scenario.io import parse_untrusted
+from dashboard.backend import payloads, plans, studies
+from dashboard.backend.messages import FileRequest, StudyRequest, checked
+from dashboard.backend.settings import backend
+from dashboard.jobs.uploads import read_upload
+
+log = logging.getLogger(__name__)
+Report = Callable[[dict[str, Any]], None]
+_DRAFT_AFTER_S = 0.6
+
+
+def perform(report: Report, request: Any) -> dict[str, Any]:
+    """The body of every background callback."""
+    match request:
+        case {"task": "plan", "scenario": scenario}:
+            return _plan(report, scenario)
+        case {"task": "study"}:
+            asked = checked(StudyRequest, request)
+            studies.make(asked.study, asked, lambda done: report({"done": done}))
+            return {}
+        case {"task": "file"}:
+            return read_upload(checked(FileRequest, request))
+    raise InputError("The request names no task. Reload the page.")
+
+
+def _publish(plan: Plan) -> str:
+    cache, network = backend().workspace.cache, plan.study.network
+    cache.remember(f"roads/{network.key}", lambda: payloads.roads(network))
+    return plans.keep(plan)
+
+
+def _plan(report: Report, data: Any) -> dict[str, Any]:
+    check_limit("scenario_mb", len(json.dumps(data)) / 1e6)
+    # The name and the outage are applied when the plan is shown, so changing them makes no new one.
+    scenario = parse_untrusted(data).model_copy(update={"name": "", "outage": ()})
+    timers: list[threading.Timer] = []
+
+    def show(make_draft: Callable[[], Plan]) -> None:
+        try:
+            report({"draft": _publish(make_draft())})
+        except ChargeplanError as error:
+            log.info("no draft: %s", error)
+
+    def on_draft(make_draft: Callable[[], Plan]) -> None:
+        timers.append(threading.Timer(_DRAFT_AFTER_S, show, [make_draft]))
+        timers[-1].start()
+
+    def progress(stage: str, done: float) -> None:
+        for timer in timers:
+            timer.cancel()
+        if (stage, round(done, 2)) not in said:
+            said.add((stage, round(done, 2)))
+            report({"stage": stage, "done": done})
+
+    said: set[tuple[str, float]] = set()
+    return {"plan": _publish(core.plan(scenario, backend().workspace, progress=progress, on_draft=on_draft))}

@@ -1,0 +1,31 @@
+"""The job that reads an upload."""
+
+from typing import Any
+
+from core.inputs.attach import changes_for, region_for
+from core.inputs.files import Options, survey
+from core.runtime.errors import InputError, NoRoadsError
+from core.runtime.limits import check_limit
+from core.scenario.io import parse_untrusted, with_settings
+from dashboard.backend.messages import FileRequest
+from dashboard.backend.previews import preview
+from dashboard.backend.settings import backend
+
+
+def read_upload(asked: FileRequest) -> dict[str, Any]:
+    workspace, scenario = backend().workspace, parse_untrusted(asked.scenario)
+    data = workspace.cache.get(f"upload/{asked.upload}")
+    if data is None:
+        raise InputError("The upload is no longer on the server. Choose the file again.")
+    if asked.what == "extract":
+        if not (bounds := workspace.add_extract(asked.upload, data, asked.name)):
+            raise NoRoadsError(f"{asked.name} holds no roads for cars.")
+        return {"extract": {"id": asked.upload, "name": asked.name, "bounds": bounds}}
+
+    located = asked.what in ("sites", "substations", "counts")
+    region = region_for(asked.what, scenario.area, workspace) if located else None
+    options = Options(asked.crs, asked.columns, asked.swap, asked.encoding, asked.sheet)
+    reading = survey(asked.what, data, asked.name, options, region)
+    changes = changes_for(asked.what, reading.items, scenario) if reading.items else {}
+    check_limit("scenario_mb", len(with_settings(scenario, changes).model_dump_json(exclude_defaults=True)) / 1e6)
+    return {"preview": preview(reading), "changes": changes}

@@ -1,0 +1,46 @@
+"""Plain functions: a plan in, a Plotly figure out. These are the parts that they share."""
+
+import html
+from typing import Any
+
+import plotly.graph_objects as go
+
+from core.results.palette import station_colour
+from core.results.plan import Plan
+
+INK, GREY, BLUE, ORANGE = "#1b2733", "#8a96a3", "#0072b2", "#d55e00"
+_AXIS = {
+    "gridcolor": "#e8ecf0",
+    "zerolinecolor": "#cfd6dd",
+    "automargin": True,
+    "title": {"standoff": 6, "font": {"size": 12}},
+}
+TEMPLATE = {
+    "layout": {
+        "font": {"family": "system-ui, sans-serif", "size": 12, "color": INK},
+        "margin": {"l": 50, "r": 12, "t": 24, "b": 24},
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+        "xaxis": _AXIS,
+        "yaxis": _AXIS,
+        "hoverlabel": {"namelength": -1},
+        "dragmode": False,
+    }
+}
+
+
+def chart(traces: list[Any], x_title: str = "", y_title: str = "", **layout: Any) -> go.Figure:
+    figure = go.Figure(traces, {"template": TEMPLATE, "xaxis_title": x_title, "yaxis_title": y_title})
+    return figure.update_layout(**layout)
+
+
+def as_text(text: str) -> str:
+    """Plotly reads some HTML in every label, so names must be escaped."""
+    return html.escape(text, quote=False)
+
+
+def station_names(plan: Plan) -> list[str]:
+    return [f"{label} {as_text(site.name)}" for label, site in zip(plan.labels, plan.stations, strict=True)]
+
+
+def station_colours(plan: Plan) -> list[str]:
+    return [station_colour(index) for index in range(len(plan.ids))]

@@ -1,0 +1,64 @@
+"""Energy hour by hour."""
+
+from dash import html
+
+from dashboard.panels.energy import figures
+from dashboard.panels.frame import WORKING, Content, Panel, Shown
+
+
+def _stations(shown: Shown) -> Content:
+    plan, index = shown.plan, shown.selected
+    words = "One line for each station. Where the outage changes it, the dotted line is N-0."
+    aside = [html.P(words), html.P("Click a line to select its station.", className="quiet")]
+    return figures.by_station(plan, shown.state, index), aside
+
+
+def _together(shown: Shown, stations: list[int], title: str) -> Content:
+    plan, state = shown.plan, shown.state
+    before, now = (plan.hourly_kwh(load)[stations].sum(axis=0) for load in (plan.normal.load, state.assignment.load))
+    aside = [
+        html.H2(title),
+        html.P(f"{now.sum():,.0f} kWh a day, peaking at {now.max():,.0f} kW at {now.argmax():02}:00."),
+    ]
+    if not state.is_open.all():
+        same = abs(now.sum() - before.sum()) < 0.5
+        aside.append(
+            html.P(
+                "The same as in N-0: drivers go elsewhere, but still charge."
+                if same
+                else f"In N-0: {before.sum():,.0f} kWh."
+            )
+        )
+    return figures.against_normal(plan, state, stations), aside
+
+
+def _total(shown: Shown) -> Content:
+    return _together(shown, list(range(len(shown.plan.ids))), "All stations")
+
+
+def _one(shown: Shown) -> Content:
+    """The selected station or, if it is off or there is none, the one that gains most."""
+    plan, state, index = shown.plan, shown.state, shown.selected
+    if index is None or not state.is_open[index]:
+        index = int((state.assignment.load - plan.normal.load * (not state.is_open.all())).argmax())
+    return _together(shown, [index], f"{plan.labels[index]} {plan.stations[index].name}")
+
+
+def _years(shown: Shown) -> Content:
+    if (phases := shown.study("phasing")) is None:
+        return WORKING
+    first, last = phases.ev_share_pct[[0, -1]]
+    words = f"Traffic grows, and the electric share rises from {first:g} % today to {last:g} %. Darker lines are later."
+    return figures.by_year(shown.plan, phases), [html.P(words)]
+
+
+PANEL = Panel(
+    "energy",
+    "Energy",
+    {
+        "stations": ("By station", _stations),
+        "total": ("Total", _total),
+        "one": ("One station", _one),
+        "years": ("By year", _years),
+    },
+)

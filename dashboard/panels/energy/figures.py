@@ -1,0 +1,56 @@
+"""Energy in each hour of the day (the paper's Fig. 12)."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from core.operation.state import State
+from core.results.phasing import Phasing
+from core.results.plan import Plan
+from dashboard.panels.charts import GREY, ORANGE, station_colours, station_names
+from dashboard.panels.day_chart import curve, day_chart, level, shade
+
+_LEGEND_UP_TO = 12
+
+
+def against_normal(plan: Plan, state: State, stations: list[int]) -> go.Figure:
+    """These stations together, in N-0 and now, under their installed power."""
+    before, now = (plan.hourly_kwh(load)[stations].sum(axis=0) for load in (plan.normal.load, state.assignment.load))
+    installed = float(plan.sizes.installed_kw[stations] @ state.is_open[stations])
+    traces = [curve(before, "N-0", GREY, width=4)]
+    if not state.is_open.all():
+        traces.append(curve(now, f"Now ({state.level})", ORANGE, "dash"))
+    traces.append(level(installed, f"Installed and on: {installed:,.0f} kW"))
+    if len(over := np.flatnonzero(now > installed * (1 + 1e-9))):
+        marker = {"symbol": "x", "size": 9, "color": "#b00020"}
+        traces.append(go.Scatter(x=over, y=now[over], mode="markers", marker=marker, name="Above installed power"))
+    return day_chart(traces).update_layout(hovermode="x unified")
+
+
+def by_station(plan: Plan, state: State, selected: int | None) -> go.Figure:
+    """Each station now, and dotted in N-0 where that differs."""
+    before, now = plan.hourly_kwh(plan.normal.load), plan.hourly_kwh(state.assignment.load)
+    traces = []
+    for index, (label, name, colour) in enumerate(
+        zip(plan.labels, station_names(plan), station_colours(plan), strict=True)
+    ):
+        common = {"legendgroup": label, "meta": label, "opacity": 1 if selected in (None, index) else 0.45}
+        hover = {"hovertext": name, "hovertemplate": "%{hovertext}<br>%{y} kWh<extra></extra>"}
+        shown = curve(now[index], label, colour, width=4 if index == selected else 2)
+        traces.append(shown.update(**common, **hover))
+        if not np.allclose(before[index], now[index]):
+            traces.append(
+                curve(before[index], f"{label} in N-0", colour, "dot", 1.2).update(showlegend=False, **common)
+            )
+    return day_chart(traces).update_layout(
+        showlegend=len(plan.ids) <= _LEGEND_UP_TO, legend={"font_size": 10, "entrywidth": 24}
+    )
+
+
+def by_year(plan: Plan, phases: Phasing) -> go.Figure:
+    served = phases.arrivals * plan.normal.load.sum() / (phases.arrivals[-1] or 1)
+    years, installed = len(served) - 1, plan.sizes.installed_kw.sum()
+    traces = [
+        curve(energy, f"Year {year}", shade(year / (years or 1))).update(showlegend=year in (0, years // 2, years))
+        for year, energy in enumerate(plan.hourly_kwh(served))
+    ]
+    return day_chart([*traces, level(installed, f"Installed by year {years}: {installed:,.0f} kW")])

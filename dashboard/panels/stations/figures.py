@@ -1,0 +1,29 @@
+"""Vehicles, ports and power by station (the paper's Fig. 13)."""
+
+import plotly.graph_objects as go
+
+from core.results.plan import Plan
+from dashboard.panels.charts import chart, station_colours, station_names
+
+
+def by_station(plan: Plan, selected: int | None) -> go.Figure:
+    measures = {
+        "Vehicles a day": plan.study.rule.per_day(plan.normal.load),
+        "Ports": plan.sizes.ports,
+        "Installed kW": plan.sizes.installed_kw,
+    }
+    figure = chart([], showlegend=False, grid={"rows": 1, "columns": 3, "pattern": "independent", "xgap": 0.18})
+    for number, (title, values) in enumerate(measures.items(), 1):
+        figure.add_bar(
+            x=plan.labels,
+            y=values,
+            xaxis=f"x{number}",
+            yaxis=f"y{number}",
+            marker_color=station_colours(plan),
+            selectedpoints=None if selected is None else [selected],
+            unselected_marker_opacity=0.4,
+            hovertext=station_names(plan),
+            hovertemplate=f"%{{hovertext}}<br>{title}: %{{y:,.0f}}<extra></extra>",
+        )
+        figure.update_layout({f"yaxis{number}": {"title": title}})
+    return figure

@@ -1,0 +1,105 @@
+"""The routes that the page's scripts call. They are private to the page, and may change with it."""
+
+import gzip
+import hashlib
+import logging
+from dataclasses import replace
+from typing import Any
+
+from flask import Blueprint, Response, request
+
+from core.exports.folder import Exports
+from core.exports.names import EXTRA, USUAL
+from core.runtime.errors import ChargeplanError, InputError, StorageError
+from core.runtime.jsontext import parse_json
+from core.runtime.limits import check_limit
+from core.scenario.io import parse_untrusted
+from dashboard.backend import links, payloads, plans, studies
+from dashboard.backend.messages import About, ExportRequest, checked
+from dashboard.backend.settings import backend
+from dashboard.panels.compare import snapshot
+
+log = logging.getLogger(__name__)
+api = Blueprint("api", __name__, url_prefix="/api")
+DOWNLOADS = {*USUAL, EXTRA["workbook"], EXTRA["geojson"], EXTRA["report"]}
+
+
+@api.errorhandler(ChargeplanError)
+def _refused(error: ChargeplanError) -> tuple[dict[str, Any], int]:
+    status = 410 if isinstance(error, plans.PlanGoneError) else 503 if isinstance(error, StorageError) else 400
+    return {"error": str(error)}, status
+
+
+def _body() -> dict[str, Any]:
+    data = request.get_json(silent=True)
+    if not isinstance(data, dict):
+        raise InputError("The request is not a JSON object. Reload the page.")
+    return data
+
+
+@api.get("/roads/<key>")
+def roads(key: str) -> Response:
+    data = backend().workspace.cache.get(f"roads/{plans.checked_key(key)}")
+    if data is None:
+        raise plans.PlanGoneError
+    headers = {"Cache-Control": "private, max-age=604800, immutable", "Vary": "Accept-Encoding"}
+    if "gzip" in request.accept_encodings:
+        return Response(data, mimetype="application/json", headers={**headers, "Content-Encoding": "gzip"})
+    return Response(gzip.decompress(data), mimetype="application/json", headers=headers)
+
+
+@api.post("/plan")
+def plan() -> dict[str, Any]:
+    about = checked(About, _body())
+    return {"plan": payloads.plan_payload(plans.fetch(about.plan)), "state": state()}
+
+
+@api.post("/state")
+def state() -> dict[str, Any]:
+    about = checked(About, _body())
+    return payloads.state_payload(plans.fetch(about.plan), plans.state(about.plan, about.outage))
+
+
+@api.post("/pin")
+def pin() -> dict[str, Any]:
+    asked = checked(ExportRequest, _body())
+    return snapshot(plans.fetch(asked.plan), studies.make("phasing", asked), asked.name).model_dump()
+
+
+@api.post("/export/<file>")
+def export(file: str) -> Response:
+    asked = checked(ExportRequest, _body())
+    if file not in DOWNLOADS:
+        raise InputError("There is no such export.")
+    found, shown = plans.fetch(asked.plan), plans.state(asked.plan, asked.outage)
+    scenario = found.scenario.model_copy(update={"name": asked.name, "outage": shown.off})
+    named = replace(found, study=replace(found.study, scenario=scenario))
+    exports = Exports(named, shown, asked.style, lambda _: studies.make("phasing", asked))
+    headers = {"Content-Disposition": f'attachment; filename="{file}"'}
+    return Response(exports.pieces(file), mimetype="application/octet-stream", headers=headers)
+
+
+@api.post("/link/open")
+def open_link() -> dict[str, Any]:
+    scenario, look = links.open_link(_body().get("fragment"), backend().workspace.stored)
+    return {"scenario": scenario.model_dump(mode="json"), "look": look.model_dump(mode="json", exclude_none=True)}
+
+
+@api.post("/link/store")
+def store_link() -> dict[str, Any]:
+    return {"fragment": links.store_link(_body().get("fragment"), backend().workspace.stored)}
+
+
+@api.post("/scenario")
+def open_scenario() -> dict[str, Any]:
+    check_limit("scenario_mb", len(data := request.get_data()) / 1e6)
+    return {"scenario": parse_untrusted(parse_json(data, "The scenario file")).model_dump(mode="json")}
+
+
+@api.post("/upload")
+def upload() -> dict[str, Any]:
+    """Held in the cache by content hash; a job reads it."""
+    data = request.get_data()
+    key = hashlib.sha256(data).hexdigest()[:24]
+    backend().workspace.cache.set(f"upload/{key}", data)
+    return {"upload": key}

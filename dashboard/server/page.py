@@ -1,0 +1,101 @@
+"""The page as a whole, and what its scripts need to know at the start."""
+
+import json
+from typing import Any
+
+from dash import dcc, html
+
+from core.inputs.files.encoding import LATIN_PAGES, OTHER_PAGES
+from core.inputs.workspace import EXAMPLE_EXTRACT
+from core.runtime.limits import limit
+from core.scenario import Scenario
+from dashboard.backend import links
+from dashboard.backend.settings import Backend
+from dashboard.panels import TABS, sidebar
+from dashboard.panels import map as map_panel
+from dashboard.panels.parts import attributes, box, button, control, folded
+
+JOB_SLOTS = ("plan", "study", "file")  # a page runs one job of each kind at a time
+
+
+def _extracts(backend: Backend) -> list[dict[str, Any]]:
+    workspace = backend.workspace
+    return [
+        {
+            "id": key,
+            "name": path.name.split(".")[0],
+            "bounds": workspace.coverage(workspace.file(path)),
+            "example": path == EXAMPLE_EXTRACT,
+        }
+        for key, path in workspace.offered().items()
+    ]
+
+
+def _header() -> html.Header:
+    exports = folded(
+        "Export",
+        box([
+            button("Station sizing (CSV)", "export", ["stations.csv", "comma"]),
+            button("Station sizing (CSV with ; and decimal commas)", "export", ["stations.csv", "semicolon"]),
+            button("All outage cases (CSV)", "export", ["outages.csv", "comma"]),
+            button("Workbook of all tables (Excel)", "export", ["plan.xlsx", "comma"]),
+            button("GeoJSON for QGIS", "export", ["plan.geojson", "comma"]),
+            button("Printable report (HTML)", "export", ["report.html", "comma"]),
+        ], "items"),
+        class_name="menu primary",
+    )  # fmt: skip
+    files = folded(
+        "File", box([button("Save scenario", "save"), button("Open scenario…", "openFile")], "items"), class_name="menu"
+    )
+    return html.Header(
+        [
+            html.H1("Chargeplan"),
+            control("name", "name"),
+            button("Undo", "undo", id="undo"),
+            button("Redo", "redo", id="redo"),
+            files,
+            button("Compare", "compare"),
+            button("Copy link", "copyLink"),
+            exports,
+        ],
+        disable_n_clicks=True,
+    )
+
+
+def layout(backend: Backend, opening: Scenario) -> html.Div:
+    extracts = _extracts(backend)
+    start = {
+        "base": backend.settings.base_path,
+        "defaults": Scenario().model_dump(mode="json"),
+        "opening": opening.model_dump(mode="json"),
+        "extracts": extracts,
+        "encodings": ["utf-8", *LATIN_PAGES, *OTHER_PAGES],
+        "limits": {"link": links.LONGEST_FRAGMENT, "uploadMb": limit("upload_mb"), "scenarioMb": limit("scenario_mb")},
+    }
+    tabs = [
+        button(tab.title, "tab", tab.name, id=f"tab-{tab.name}", role="tab", aria_controls=f"panel-{tab.name}")
+        for tab in TABS
+    ]
+    drawer = [
+        box(
+            [
+                box(tabs, role="tablist", aria_label="Results"),
+                box(None, id="notes-button"),
+                button("Enlarge", "enlarge", id="enlarge"),
+            ],
+            "tabs",
+        ),
+        *(tab.layout() for tab in TABS),
+    ]
+    main = html.Main(
+        [box(None, id="figures"), map_panel.layout(backend.settings), box(drawer, id="drawer")], disable_n_clicks=True
+    )
+    stores = [
+        dcc.Store(id=f"{slot}-{what}") for slot in JOB_SLOTS for what in ("request", "result", "progress", "cancel")
+    ]
+    return html.Div(
+        [_header(), sidebar.layout(extracts), main, *stores],
+        id="page",
+        disable_n_clicks=True,
+        **attributes(data_start=json.dumps(start)),
+    )
