@@ -2,14 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from core.demand.charging import estimate_demand
 from core.demand.hours import day_shares
 from core.demand.traffic import estimate_traffic
-from core.design.design import design_stations
+from core.design.design import Design, design_stations
 from core.design.study import Study
 from core.equipment.rule import Rule
 from core.inputs.attach import with_files_read
@@ -22,8 +21,7 @@ from core.roads.sites import check_sites, listed, own_sites, substations_of, tic
 from core.runtime.arrays import Bools
 from core.runtime.errors import InputError
 from core.scenario import Scenario
-from core.siting.goals import Selection, Task, select_stations
-from core.siting.verdict import broken_rule, judge
+from core.siting.goals import Goal, Siting, Watcher, goal_of
 
 Progress = Callable[[str, float], None]  # the stage in words, and the share of the work done
 
@@ -44,14 +42,17 @@ def plan(
     progress("Loading roads and sites", 0.05)
     study = prepare(scenario, workspace)
     progress("Choosing stations", 0.3)
-    task = Task(study)
+    goal = goal_of(study)
+    goal.check()
     kept, notes = kept_stations(study)
 
-    def offer_draft(first: Selection) -> None:
+    def offer_draft(first: Bools) -> None:
         if on_draft:
-            on_draft(partial(_complete, task, first, kept, notes, _silent))
+            on_draft(lambda: _complete(goal, first if kept is None else kept, None, notes, _silent))
 
-    return _complete(task, select_stations(task, workspace.cache, offer_draft), kept, notes, progress)
+    found = goal.search(workspace.cache, Watcher(found=offer_draft))
+    chosen = np.isin(np.arange(len(study.candidates)), found.open)
+    return _complete(goal, chosen if kept is None else kept, found, notes, progress)
 
 
 def prepare(scenario: Scenario, workspace: Workspace) -> Study:
@@ -70,28 +71,24 @@ def prepare(scenario: Scenario, workspace: Workspace) -> Study:
     return Study(scenario, basemap, sites, substations, traffic, demand, rule, (*notes, *traffic.notes, *basemap.notes))
 
 
-def _complete(
-    task: Task, selection: Selection | None, kept: Bools | None, notes: list[str], progress: Progress
-) -> Plan:
+def _complete(goal: Goal, is_open: Bools, found: Siting | None, notes: list[str], progress: Progress) -> Plan:
     """All that follows from a choice of stations."""
-    study = task.study
-    chosen = selection.layout.is_open if selection else np.ones(len(study.candidates), dtype=bool)
-    is_open = chosen if kept is None else kept
-    opened = [study.candidates[index] for index in np.flatnonzero(is_open)]
+    study = goal.study
     progress("Routing drivers", 0.6)
-    design = design_stations(study, opened, lambda done: progress("Trying every outage", 0.65 + 0.3 * done))
-    siting = judge(task, selection, is_open, design.problem)
-    if fault := broken_rule(task, design.stations, design.problem):
-        if kept is None:
+    design = design_stations(
+        study, goal.stations(is_open), lambda done: progress("Trying every outage", 0.65 + 0.3 * done)
+    )
+    siting = goal.judge(design, found)
+    if fault := goal.broken_rule(design):
+        if found is not None and np.array_equal(found.open, siting.open):
             raise AssertionError(f"the solver's stations fail their check: {fault}")
         notes = [*notes, f"The kept stations no longer meet the goal: {fault}. Change a setting to choose afresh."]
         siting = replace(siting, status="best_found")
-    result = Plan(**design.__getstate__(), siting=siting)
-    warnings = warnings_for(result, design.problem)
-    return replace(result, warnings=(*notes, *_outage_notes(result), *warnings, *study.notes))
+    warnings = (*notes, *_outage_notes(design), *warnings_for(design, goal, siting), *study.notes)
+    return Plan(**design.__getstate__(), siting=siting, warnings=warnings)
 
 
-def _outage_notes(result: Plan) -> list[str]:
+def _outage_notes(result: Design) -> list[str]:
     study = result.study
     others = [name for name in result.scenario.outage if name not in result.ids]
     if unknown := set(others) - {site.id for site in (*study.sites, *study.substations)}:

@@ -19,6 +19,8 @@ from core.runtime.arrays import Floats, Ints
 from core.runtime.limits import check_limit
 from core.scenario import Scenario
 
+_ROUNDING = 1e-6
+
 
 @dataclass(frozen=True)
 class Design(LightlyPickled):
@@ -60,6 +62,11 @@ class Design(LightlyPickled):
     @cached_property
     def problem(self) -> AssignmentProblem:
         return self.study.assignment_problem(self.stations)
+
+    @cached_property
+    def stations_in_reach(self) -> Ints:
+        """How many each origin has."""
+        return (self.problem.minutes <= self.scenario.siting.reach_min * (1 + _ROUNDING)).sum(axis=1)
 
     @cached_property
     def most_ports(self) -> Ints:

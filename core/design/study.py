@@ -17,6 +17,8 @@ from core.runtime.arrays import Floats
 from core.runtime.limits import check_limit
 from core.scenario import Scenario
 
+DAYS_A_YEAR = 365
+
 
 class LightlyPickled:
     """A dataclass that leaves its cached properties behind when stored."""
@@ -54,6 +56,11 @@ class Study(LightlyPickled):
     def arrivals_when(self, out: Iterable[str]) -> Floats:
         """Arrivals in the case with these stations out. With a seed, each case has a draw of its own."""
         return self.rule.arrivals(self.demand.kwh_per_day_when(out))
+
+    @property
+    def yearly_cost_per_minute(self) -> float:
+        """What a vehicle-minute in the peak hour comes to in drivers' time over a year of such days."""
+        return self.scenario.costs.time_per_h / 60 * DAYS_A_YEAR / float(self.rule.day_shares.max())
 
     @cached_property
     def candidates(self) -> tuple[Site, ...]:

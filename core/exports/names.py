@@ -1,9 +1,17 @@
 """The files that a plan is written as."""
 
 USUAL = (
-    "stations.csv", "outages.csv", "hourly.csv", "origins.csv", "sections.csv", "phasing.csv", "feeders.csv",
-    "substations.csv", "summary.json", "scenario.json",
-)  # fmt: skip
+    "stations.csv",
+    "outages.csv",
+    "hourly.csv",
+    "origins.csv",
+    "sections.csv",
+    "phasing.csv",
+    "feeders.csv",
+    "substations.csv",
+    "summary.json",
+    "scenario.json",
+)
 EXTRA = {
     "workbook": "plan.xlsx",
     "geojson": "plan.geojson",

@@ -16,7 +16,6 @@ from core.flows.outages import UNSERVED, VEHICLE_MINUTES
 from core.grid.feeders import NONE
 from core.inputs.osm.tags import ROAD_CLASSES
 from core.operation.state import State
-from core.results.advice import siting_in_words
 from core.results.phasing import Phasing
 from core.results.plan import Plan
 from core.results.substations import substation_loads
@@ -143,22 +142,32 @@ def feeders(plan: Plan) -> pd.DataFrame:
     rows = [
         (
             plan.study.substations[grid.substation[to]].id if grid.parent[to] == NONE else ids[grid.parent[to]],
-            ids[to], grid.length_m[to], peak_kva[to], plan.trench_m[to],
+            ids[to],
+            grid.length_m[to],
+            peak_kva[to],
+            plan.trench_m[to],
         )
         for to in grid.order
         if (grid.parent[to], grid.substation[to]) != (NONE, NONE)
-    ]  # fmt: skip
+    ]
     return pd.DataFrame(rows, columns=["from_id", "to_id", "length_m", "peak_kva", "trench_m"])
 
 
 def substations(plan: Plan) -> pd.DataFrame:
     rows = [
         (
-            load.site.id, load.site.name, load.site.lon, load.site.lat, len(load.stations),
-            load.peak_n0_kva, load.peak_n1_kva, load.site.headroom_kva, int(load.overloaded),
+            load.site.id,
+            load.site.name,
+            load.site.lon,
+            load.site.lat,
+            len(load.stations),
+            load.peak_n0_kva,
+            load.peak_n1_kva,
+            load.site.headroom_kva,
+            int(load.overloaded),
         )
         for load in substation_loads(plan)
-    ]  # fmt: skip
+    ]
     figures = ["stations", "peak_n0_kva", "peak_n1_kva", "headroom_kva", "over_headroom"]
     return pd.DataFrame(rows, columns=["substation_id", "name", "lon", "lat", *figures])
 
@@ -237,7 +246,7 @@ def summary(plan: Plan, state: State) -> dict[str, Any]:
             "bound": siting.bound,
             "unit": siting.unit,
             "stations_bound": siting.fewest_bound,
-            "in_words": siting_in_words(plan),
+            "in_words": plan.goal.in_words(siting),
         },
         "warnings": warnings,
         "credit": CREDIT,

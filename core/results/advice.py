@@ -5,47 +5,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.flows.assignment import AssignmentProblem
+from core.design.design import Design
 from core.flows.outages import UNSERVED, VEHICLE_MINUTES
 from core.grid.feeders import NONE
-from core.results.plan import Plan
 from core.results.substations import substation_loads
 from core.roads.sites import SNAP_M, listed
 from core.runtime.arrays import Floats, Ints
 from core.runtime.words import counted, figure
-from core.siting.verdict import stations_in_reach
+from core.siting.goals import Goal, Siting
 
 _NOTICEABLE = 1e-6
 
 
-def siting_in_words(plan: Plan) -> str:
-    siting, goal, count = plan.siting, plan.scenario.siting.goal, len(plan.stations)
-    aim = "yearly cost" if goal == "cost" else "total drive"
-    if goal == "all":
-        return "Every ticked site opens, so there was nothing to choose."
-    if siting.status == "optimal":
-        fewest = f"no fewer than {counted(count, 'station')} will do, and " if goal == "fewest" else ""
-        return f"Proven optimal: {fewest}no other choice of sites lowers the {aim} by more than 0.01 %."
-    words = "Best found within the time limit." if siting.stopped else "Best found."
-    if siting.fewest_bound is not None:
-        proven = siting.fewest_bound == count
-        words += " The number of stations is proven the fewest." if proven else (
-            f" As few as {siting.fewest_bound:,} stations might do."
-        )  # fmt: skip
-    return f"{words} Another choice of sites could lower the {aim} by at most {100 * siting.gap:.2f} %."
+def warnings_for(design: Design, goal: Goal, siting: Siting) -> tuple[str, ...]:
+    return (*_demand(design), *_sites(design), *goal.notes(design, siting), *_sizing(design), *_grid(design))
 
 
-def warnings_for(plan: Plan, problem: AssignmentProblem) -> tuple[str, ...]:
-    return (*_demand(plan, problem), *_siting(plan, problem), *_sizing(plan), *_grid(plan))
-
-
-def _demand(plan: Plan, problem: AssignmentProblem) -> Iterator[str]:
+def _demand(plan: Design) -> Iterator[str]:
     arrivals, unserved = plan.study.arrivals, plan.normal.unserved
     if not arrivals.any():
         yield "No cars arrive to charge, so no station needs more than one port. Raise the electric share."
     if plan.scenario.traffic.counts and plan.scenario.demand.method == "saturation":
         yield "Demand comes from full roads, so the traffic counts do not change it."
-    stranded = float(arrivals[np.isinf(problem.minutes).all(axis=1)].sum())
+    stranded = float(arrivals[np.isinf(plan.problem.minutes).all(axis=1)].sum())
     if stranded > _NOTICEABLE:
         yield (
             f"{figure(stranded)} vehicles an hour have no station within half their range by road, and go "
@@ -73,31 +55,14 @@ def _demand(plan: Plan, problem: AssignmentProblem) -> Iterator[str]:
             )
 
 
-def _siting(plan: Plan, problem: AssignmentProblem) -> Iterator[str]:
-    study, settings = plan.study, plan.scenario.siting
-    if settings.goal == "count" and settings.count > len(plan.stations):
-        yield (
-            f"{settings.count:,} stations were asked for, but only {counted(len(study.candidates), 'ticked site')} "
-            "can take one. Tick more sites."
-        )
+def _sites(plan: Design) -> Iterator[str]:
+    study = plan.study
     usable = {site.id for site in study.candidates}
     if full := [site for site in study.sites if site.ticked and site.node is not None and site.id not in usable]:
         yield f"No room for a port, by their most ports or their headroom, so left out: {listed(full)}."
-    short = stations_in_reach(study, problem) <= settings.backup
-    if settings.goal == "fewest" and short.any():
-        share = 100 * study.demand.weights[short].sum() / (study.demand.weights.sum() or 1)
-        needed = np.ceil(plan.siting.reach_for_all_min * 10) / 10
-        cure = f"A reach of {needed:g} min would cover all that can be" if needed > settings.reach_min else ""
-        yield (
-            f"{counted(int(short.sum()), 'intersection')} ({figure(share)} % of demand) cannot have "
-            f"{counted(1 + settings.backup, 'station')} within {settings.reach_min:g} min, because too few ticked "
-            f"sites are that near. {cure + '; or tick' if cure else 'Tick'} more sites."
-        )
-    if plan.siting.status != "optimal":
-        yield siting_in_words(plan)
 
 
-def _sizing(plan: Plan) -> Iterator[str]:
+def _sizing(plan: Design) -> Iterator[str]:
     rule, sizes, names = plan.study.rule, plan.sizes, np.array([site.name for site in plan.stations])
     if (capped := rule.ports(sizes.load) > sizes.ports).any():
         yield f"The design load needs more ports than the site may have at: {listed(names[capped].tolist())}."
@@ -114,7 +79,7 @@ def _sizing(plan: Plan) -> Iterator[str]:
         yield "Battery swap bays have no published price, so the cost leaves them out. Enter a port price."
 
 
-def _grid(plan: Plan) -> Iterator[str]:
+def _grid(plan: Design) -> Iterator[str]:
     if unknown := int((plan.grid.substation == NONE).sum()):
         yield (
             f"The supply point is unknown for {counted(unknown, 'station')}: no substation is on their roads, so "
@@ -137,19 +102,19 @@ class Critical(NamedTuple):
     words: str
 
 
-def _added(plan: Plan, level: int) -> Floats:
+def _added(plan: Design, level: int) -> Floats:
     """What each case adds to the unserved, and to the vehicle-minutes."""
     totals = plan.outages.n1()[:, UNSERVED:] if level == 1 else plan.outages.n2_totals()
     return (totals - plan.outages.normal[UNSERVED:]).T[:2]
 
 
-def critical_order(plan: Plan, level: int) -> Ints:
+def critical_order(plan: Design, level: int) -> Ints:
     """The outages of one or two stations that strand the most drivers, then that add the most driving."""
     unserved, minutes = _added(plan, level)
     return np.lexsort((-minutes, -np.round(unserved, 6)))
 
 
-def critical_cases(plan: Plan, level: int, most: int) -> list[Critical]:
+def critical_cases(plan: Design, level: int, most: int) -> list[Critical]:
     cases, labels, count = plan.outages, plan.labels, len(plan.stations)
     unserved, minutes = _added(plan, level)
     ranked = []

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 from core.design.design import Design
 from core.operation.state import State, run
-from core.siting.verdict import Siting
+from core.siting.goals import Goal, Siting, goal_of
 
 
 @dataclass(frozen=True)
@@ -14,6 +15,10 @@ class Plan(Design):
 
     siting: Siting
     warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def goal(self) -> Goal:
+        return goal_of(self.study)
 
     def state(self, outage: Iterable[str] | None = None) -> State:
         """The plan as it runs with these stations and substations off, by id; by default, the scenario's."""

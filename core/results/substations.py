@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.results.plan import Plan
+from core.design.design import Design
 from core.roads.sites import Site
 from core.runtime.arrays import Floats, Ints
 
@@ -21,7 +21,7 @@ class SubstationLoad:
         return self.site.headroom_kva is not None and self.peak_n1_kva > self.site.headroom_kva
 
 
-def substation_loads(plan: Plan) -> list[SubstationLoad]:
+def substation_loads(plan: Design) -> list[SubstationLoad]:
     """Coincident peaks: the highest hour of the stations' sum. One entry for each of the study's substations."""
     count = len(plan.stations)
     feeds = plan.grid.substation == np.arange(len(plan.study.substations))[:, None]

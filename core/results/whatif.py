@@ -10,8 +10,7 @@ from core.results.plan import Plan
 from core.runtime.arrays import Bools
 from core.runtime.jit import clock
 from core.runtime.limits import limit
-from core.siting.goals import Task
-from core.siting.solvers.cover import Cover
+from core.siting.goals.location import LocationGoal
 from core.siting.solvers.lagrange import branch_and_bound
 from core.siting.solvers.swaps import greedy, improve, move_costs
 
@@ -19,13 +18,18 @@ _CURVE_POINTS = 12
 _SHOWN, _TRIED = 5, 15
 
 
-def _figures(task: Task, is_open: Bools) -> dict[str, float]:
+def _travel_goal(plan: Plan) -> LocationGoal:
+    """The plan's own location problem if it has one, or else plain travel."""
+    return plan.goal if isinstance(plan.goal, LocationGoal) else LocationGoal(plan.study)
+
+
+def _figures(goal: LocationGoal, is_open: Bools) -> dict[str, float]:
     """How these candidates would do in N-0, under station limits."""
-    study = task.study
+    study = goal.study
     problem = study.assignment_problem(tuple(study.candidates[index] for index in np.flatnonzero(is_open)))
     arrivals, weights = study.arrivals, study.demand.weights
     minutes, unserved = problem.least_travel(arrivals)
-    near = problem.minutes.min(axis=1) <= task.settings.reach_min
+    near = problem.minutes.min(axis=1) <= goal.settings.reach_min
     return {
         "vehicle_minutes": minutes,
         "mean_drive_min": minutes / (arrivals.sum() - unserved) if minutes else 0.0,
@@ -36,31 +40,30 @@ def _figures(task: Task, is_open: Bools) -> dict[str, float]:
 
 def stations_curve(plan: Plan, progress: Callable[[float], None] = lambda done: None) -> pd.DataFrame:
     """The shortest mean drive, and its coverage, for counts up to twice the plan's. They share one time limit."""
-    task, own = Task(plan.study), len(plan.stations)
+    goal, own = _travel_goal(plan), len(plan.stations)
     required = np.array([site.always_open for site in plan.study.candidates])
-    base = replace(task.problem(), opening_cost=np.zeros(len(required)), required=required)
+    base = replace(goal.problem(), opening_cost=np.zeros(len(required)), required=required)
     most = min(len(required), max(2 * own, _CURVE_POINTS), limit("stations"))
     counts = np.union1d(np.linspace(max(1, required.sum()), most, _CURVE_POINTS).round().astype(int), [own])
-    rows, end = [], clock() + task.settings.time_limit_s
+    rows, end = [], clock() + goal.settings.time_limit_s
     for done, count in enumerate(counts[::-1].tolist()):
         progress(done / len(counts))
         problem = replace(base, count=count)
         deadline = clock() + max(end - clock(), 0) / (len(counts) - done)
         search = branch_and_bound(problem, improve(problem, problem.evaluate(greedy(problem)), deadline), deadline)
         status = "optimal" if search.finished else "best_found"
-        rows.append({"stations": count, **_figures(task, search.best.is_open), "status": status})
+        rows.append({"stations": count, **_figures(goal, search.incumbent.is_open), "status": status})
     return pd.DataFrame(rows[::-1])
 
 
 def alternatives(plan: Plan, station_ids: list[str]) -> pd.DataFrame:
     """For each of these stations, the best sites to open in its place with the rest unchanged, and the cost."""
-    task, sites = Task(plan.study), plan.study.candidates
-    problem = replace(task.problem(), required=np.zeros(len(sites), dtype=bool))
+    goal, sites = _travel_goal(plan), plan.study.candidates
+    problem = replace(goal.problem(), required=np.zeros(len(sites), dtype=bool))
     is_open = np.isin(np.arange(len(sites)), plan.siting.open)
     now, row_of = (problem.evaluate(is_open), {sites[site].id: row for row, site in enumerate(plan.siting.open)})
-    promise, served = (move_costs(problem, is_open, now.price), (problem.weights.sum() - now.unserved) * task.scale)
-    cover: Cover | None = task.cover if task.settings.goal == "fewest" else None
-    keeps = cover.swaps(is_open) if cover else np.ones((len(row_of), len(sites)), dtype=bool)
+    promise, served = (move_costs(problem, is_open, now.price), (problem.weights.sum() - now.unserved) * goal.scale)
+    keeps = plan.goal.allowed_swaps(is_open)
     rows = []
     for station_id in station_ids:
         row, tried = row_of[station_id], []
@@ -69,7 +72,7 @@ def alternatives(plan: Plan, station_ids: list[str]) -> pd.DataFrame:
             swapped[[plan.siting.open[row], site]] = False, True
             layout = problem.evaluate(swapped)
             travel = layout.objective - now.objective - problem.opening_cost @ (swapped - 1.0 * is_open)
-            minutes, unserved = travel * task.scale, (layout.unserved - now.unserved) * task.scale
+            minutes, unserved = travel * goal.scale, (layout.unserved - now.unserved) * goal.scale
             seconds = 60 * minutes / served if served > 0 else 0.0
             answer = (station_id, sites[site].id, sites[site].name, minutes, seconds, unserved, bool(keeps[row, site]))
             tried.append((not keeps[row, site], layout.total, answer))

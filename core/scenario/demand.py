@@ -18,13 +18,23 @@ class DemandSettings(Settings):
         5, "Electric share today", "Where the year-by-year phasing starts from.", "%", ASSUMED, ge=0, le=100
     )
     kwh_per_km: float = setting(
-        0.21, "Energy use", "What an electric car uses.", "kWh/km",
-        "Weiss et al. 2024, doi:10.3390/su16177529", gt=0, le=5,
-    )  # fmt: skip
+        0.21,
+        "Energy use",
+        "What an electric car uses.",
+        "kWh/km",
+        "Weiss et al. 2024, doi:10.3390/su16177529",
+        gt=0,
+        le=5,
+    )
     public_share_pct: float = setting(
-        40, "Charged in public", "Share of that energy that comes from these stations.", "%",
-        "NREL, urban fast charging in 2030", ge=0, le=100,
-    )  # fmt: skip
+        40,
+        "Charged in public",
+        "Share of that energy that comes from these stations.",
+        "%",
+        "NREL, urban fast charging in 2030",
+        ge=0,
+        le=100,
+    )
     arrivals: Literal["dc", "ac_street", "ac_home", "custom"] | None = setting(
         None,
         "When drivers charge",
@@ -37,9 +47,14 @@ class DemandSettings(Settings):
         None, "Session log", "A log that sets the stay, the energy and the hours of charging. Command line only."
     )
     range_km: float = setting(
-        123, "Vehicle range", "A station serves drivers within half of this by road.", "km",
-        f"{PAPER}, Table 1 (mean)", gt=0, le=5_000,
-    )  # fmt: skip
+        123,
+        "Vehicle range",
+        "A station serves drivers within half of this by road.",
+        "km",
+        f"{PAPER}, Table 1 (mean)",
+        gt=0,
+        le=5_000,
+    )
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

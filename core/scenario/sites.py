@@ -57,9 +57,14 @@ class SiteSettings(Settings):
     included: Ids = setting((), "Ticked sites", "Ids ticked one by one: private, or of another kind.")
     excluded: Ids = setting((), "Unticked sites", "Ids of sites that never get a station.")
     max_ports: int = setting(
-        24, "Most ports a site", "A car park with fewer mapped spaces gets that many.", "", ASSUMED,
-        ge=1, le=10_000,
-    )  # fmt: skip
+        24,
+        "Most ports a site",
+        "A car park with fewer mapped spaces gets that many.",
+        "",
+        ASSUMED,
+        ge=1,
+        le=10_000,
+    )
     custom: tuple[CustomSite, ...] = setting((), "Your own sites", "Sites placed on the map or uploaded.")
     edits: dict[Id, SiteEdit] = setting({}, "Site details", "Your figures for single sites, by id.")
 

@@ -31,12 +31,22 @@ class SizingSettings(Settings):
         10, "Acceptable wait", "The longest wait for most peak-hour drivers.", "min", ASSUMED, ge=0, le=600
     )
     share_pct: float = setting(
-        90, "Drivers within that wait", "Share of peak-hour drivers who wait no longer.", "%", ASSUMED,
-        ge=1, le=99.99,
-    )  # fmt: skip
+        90,
+        "Drivers within that wait",
+        "Share of peak-hour drivers who wait no longer.",
+        "%",
+        ASSUMED,
+        ge=1,
+        le=99.99,
+    )
     duration_cv: float = setting(
-        0.53, "Spread of charge times", "Standard deviation over mean.", "", "DESL-EPFL charging sessions",
-        ge=0, le=5,
-    )  # fmt: skip
+        0.53,
+        "Spread of charge times",
+        "Standard deviation over mean.",
+        "",
+        "DESL-EPFL charging sessions",
+        ge=0,
+        le=5,
+    )
     power_factor: float = setting(0.95, "Power factor", "kW over kVA.", "", PAPER, ge=0.5, le=1)
     transformers: Literal["iec", "us"] = setting("iec", "Transformer sizes", "The series of standard ratings.")

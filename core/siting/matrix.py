@@ -52,9 +52,11 @@ def _solve(table: Floats, weights: Floats, opening: Floats, count: int | None, t
     reserve = opening.max() if finite.all() else opening.sum() + dearest * weights.sum()
     unserved_cost = float(np.ceil(2 * (dearest + reserve / weights.min(initial=np.inf)))) or 1.0
     choices = Choices.of(np.sort(rank_keys(table, np.arange(sites))), np.full(len(table), unserved_cost))
-    problem = LocationProblem(choices, weights, opening, np.zeros(sites, dtype=bool), count, None, unserved_cost)
+    problem = LocationProblem(
+        choices, weights, opening, required=np.zeros(sites, dtype=bool), count=count, unserved_cost=unserved_cost
+    )
     search = branch_and_bound(problem, improve(problem, problem.evaluate(greedy(problem)), deadline), deadline)
-    is_open = search.best.is_open
+    is_open = search.incumbent.is_open
     paid = table[:, is_open].min(axis=1)
     if np.isinf(paid).any():
         raise InputError(

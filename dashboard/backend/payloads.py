@@ -21,7 +21,6 @@ from core.roads.network import Network
 from core.roads.sites import KIND_LABELS
 from core.runtime.arrays import Floats, Ints, sums
 from core.runtime.words import counted, figure
-from core.siting.verdict import stations_in_reach
 
 
 def packed(values: Any, dtype: str) -> dict[str, str]:
@@ -65,7 +64,6 @@ def _by_node(plan: Plan, result: Assignment) -> tuple[Ints, Floats, Floats]:
 def plan_payload(plan: Plan) -> dict[str, Any]:
     study, network, normal = plan.study, plan.study.network, plan.state(())
     station, minutes, unserved = _by_node(plan, plan.normal)
-    short = stations_in_reach(study, plan.problem) <= plan.scenario.siting.backup
     stations = tables.stations(plan).assign(
         colour=[station_colour(index) for index in range(len(plan.ids))],
         at_node=[site.node for site in plan.stations],
@@ -104,7 +102,7 @@ def plan_payload(plan: Plan) -> dict[str, Any]:
         "station": packed(station, "i2"),
         "minutes": packed(minutes, "f4"),
         "unserved": packed(unserved, "f4"),
-        "short": packed(study.demand.origin_node[short & (plan.scenario.siting.goal == "fewest")], "i4"),
+        "short": packed(study.demand.origin_node[plan.goal.lacking_backup(plan)], "i4"),
         "weakest": _weakest(plan),
     }
 

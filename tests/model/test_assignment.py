@@ -47,9 +47,15 @@ def by_links(problem, arrivals, is_open):
     roads, graph = problem.roads, problem.roads.graph
     metres = distances(road_graph(graph.tail, graph.head, roads.length_m), problem.origin_node, problem.station_node)
     return link_lp(
-        graph.tail, graph.head, roads.minutes, problem.section_limit, arrivals,
-        problem.station_node, problem.station_limit * is_open, metres <= roads.farthest_m,
-    )  # fmt: skip
+        graph.tail,
+        graph.head,
+        roads.minutes,
+        problem.section_limit,
+        arrivals,
+        problem.station_node,
+        problem.station_limit * is_open,
+        metres <= roads.farthest_m,
+    )
 
 
 def assert_balanced(problem, arrivals, result):

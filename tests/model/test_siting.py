@@ -13,7 +13,9 @@ from core.results import whatif
 from core.roads.sites import nodes_of
 from core.runtime.errors import InputError
 from core.scenario.io import with_settings
-from core.siting import fixed_charge, goals, p_median
+from core.siting import fixed_charge, p_median
+from core.siting.goals import location
+from core.siting.solvers.cover import Cover
 from core.siting.solvers.nearest import nearest_sites
 from tests.support.data import cap_instance, pmed_instance, public
 from tests.support.oracles import drive_table, transport_lp
@@ -167,21 +169,21 @@ def test_lists_cut_to_save_memory_keep_every_site_below_their_fallback(helsinki,
 
 
 def test_a_plan_on_cut_lists_keeps_a_true_bound(helsinki, uncached, monkeypatch):
-    monkeypatch.setattr(goals, "nearest_sites", partial(nearest_sites, most_pairs=6 * 640))
+    monkeypatch.setattr(location, "nearest_sites", partial(nearest_sites, most_pairs=6 * 640))
     siting = core.plan(helsinki.scenario, uncached).siting
     assert siting.bound <= helsinki.siting.objective <= siting.objective * (1 + 1e-4)
 
 
 def test_growth_reuses_the_siting_while_no_limit_binds(helsinki, monkeypatch):
-    monkeypatch.setattr(goals, "nearest_sites", lambda *_: pytest.fail("sited again"))
+    monkeypatch.setattr(location, "nearest_sites", lambda *_: pytest.fail("sited again"))
     grown = core.plan(with_settings(helsinki.scenario, {"traffic.growth_pct": 5}))
     assert grown.ids == helsinki.ids
     assert grown.siting.bound == pytest.approx(helsinki.siting.bound * (1.05 / 1.03) ** 10)
 
 
 def test_the_independent_check_catches_a_solver_that_drops_the_cover(town, monkeypatch):
-    cover = goals.Cover.of
-    monkeypatch.setattr(goals.Cover, "of", lambda choices, sites, reach, wanted: cover(choices, sites, 99.0, 1))
+    cover = Cover.of
+    monkeypatch.setattr(Cover, "of", lambda choices, sites, reach, wanted: cover(choices, sites, 99.0, 1))
     with pytest.raises(AssertionError, match="lacks a station"):
         town.plan()
 

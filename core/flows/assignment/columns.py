@@ -60,10 +60,16 @@ class Master:
             if finished:
                 used = np.flatnonzero(flow)
                 return Assignment(
-                    self.origin[used], self.station[used], flow[used], self.minutes[used],
-                    sums(self.station, flow, problem.stations), unserved, section_flow, tuple(rounds),
+                    origin=self.origin[used],
+                    station=self.station[used],
+                    flow=flow[used],
+                    minutes=self.minutes[used],
+                    load=sums(self.station, flow, problem.stations),
+                    unserved_at=unserved,
+                    section_flow=section_flow,
+                    rounds=tuple(rounds),
                     detours=bool(len(self.watched)),
-                )  # fmt: skip
+                )
 
     def _solve_master(self) -> tuple[Floats, Floats]:
         if not highs.run(self.model):

@@ -12,6 +12,13 @@ from core.runtime.arrays import Bools, Floats, Ints, sums
 TIE_BREAK_MIN = 1e-9  # of equally near stations, the earlier one fills first
 
 
+class Travel(NamedTuple):
+    """In the peak hour."""
+
+    vehicle_minutes: float
+    unserved: float
+
+
 class Round(NamedTuple):
     """One step towards the optimum (the paper's Fig. 9)."""
 
@@ -69,11 +76,12 @@ class AssignmentProblem:
             self._last_all_up["answer"] = last
         return last[1]
 
-    def least_travel(self, arrivals: Floats) -> tuple[float, float]:
-        """Vehicle-minutes and the unserved as siting sees them: with every station up, and no road limits."""
+    def least_travel(self, arrivals: Floats) -> Travel:
+        """Travel as siting sees them: with every station up, and no road limits."""
         origin, station, flow, _ = self.all_up(arrivals)
         served = station < self.stations
-        return float((flow[served] * self.minutes[origin[served], station[served]]).sum()), float(flow[~served].sum())
+        minutes = self.minutes[origin[served], station[served]]
+        return Travel(float((flow[served] * minutes).sum()), float(flow[~served].sum()))
 
     def section_flow(self, origin: Ints, station: Ints, flow: Floats) -> Floats:
         """Flows on the sections when these trips take their quickest paths."""

@@ -59,9 +59,17 @@ def _within_limits(cost: Floats, start: Shipments, limit: Floats) -> Shipments:
 
 @compiled
 def _rebalance(
-    cost: Floats, limit: Floats, price: Floats, origins: Ints, stations: Ints, flows: Floats,
-    trips: Ints, flow: Floats, first_at: Ints, first_from: Ints,
-) -> int:  # fmt: skip
+    cost: Floats,
+    limit: Floats,
+    price: Floats,
+    origins: Ints,
+    stations: Ints,
+    flows: Floats,
+    trips: Ints,
+    flow: Floats,
+    first_at: Ints,
+    first_from: Ints,
+) -> int:
     """Fill `trips` and `flow`, and say how many rows are used. Stops early when rows or patience run out.
 
     A row of `trips` is an origin, a station, the station's next trip and the origin's next trip.
@@ -186,9 +194,17 @@ def _enlist(cost: Floats, trips: Ints, trip: int, to: int, loss: float, shortlis
 
 @compiled
 def _renew(
-    cost: Floats, trips: Ints, flow: Floats, first_at: Ints, at: int, to: int,
-    extra: Floats, mover: Ints, shortlists: Ints, listed: Ints,
-) -> None:  # fmt: skip
+    cost: Floats,
+    trips: Ints,
+    flow: Floats,
+    first_at: Ints,
+    at: int,
+    to: int,
+    extra: Floats,
+    mover: Ints,
+    shortlists: Ints,
+    listed: Ints,
+) -> None:
     """Find an arc's best trip now that the last one has left."""
     shortlist, best = shortlists[at, to], -1
     for waiting in shortlist[: listed[at, to]]:

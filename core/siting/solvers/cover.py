@@ -21,7 +21,7 @@ class Cover:
     @classmethod
     def of(cls, choices: Choices, sites: int, reach: float, wanted: int) -> Self:
         """An origin with fewer sites in reach than it wants needs all that it has."""
-        members, size = _within(*choices[:3], (sites + 63) // 64, reach)
+        members, size = _within(choices, (sites + 63) // 64, reach)
         order = np.argsort(size, kind="stable")
         order = order[size[order] > 0]
         need = np.minimum(size[order], wanted)
@@ -40,8 +40,9 @@ class Cover:
 
 
 @compiled
-def _within(start: Ints, site: Ints, cost: np.ndarray, words: int, reach: float) -> tuple[np.ndarray, Ints]:
+def _within(choices: Choices, words: int, reach: float) -> tuple[np.ndarray, Ints]:
     """Each origin's sites within reach, as bits, and their number."""
+    start, site, cost, _ = choices
     members, size = np.zeros((len(start) - 1, words), np.uint64), np.zeros(len(start) - 1, np.int64)
     for origin in range(len(size)):
         for choice in range(start[origin], start[origin + 1]):

@@ -1,4 +1,4 @@
-"""A head start from a smaller problem. It only suggests sites and offers: no bound comes from it."""
+"""A head start from a smaller problem. It only suggests sites and multipliers: no bound comes from it."""
 
 from dataclasses import replace
 
@@ -14,7 +14,7 @@ _BRANCHES = 20
 
 
 def head_start(problem: LocationProblem, deadline: float, hint: Bools | None = None) -> tuple[Layout, Floats]:
-    """A good layout, and offers for the bound, by solving with origins of the same nearest site as one."""
+    """A good layout, and multipliers for the bound, by solving with origins of the same nearest site as one."""
     start, site, _, fallback = problem.choices
     origin = np.flatnonzero((start[1:] > start[:-1]) & (problem.weights > 0))
     if problem.sites > min(_MOST_SITES, len(origin) / 4):
@@ -24,15 +24,16 @@ def head_start(problem: LocationProblem, deadline: float, hint: Bools | None = N
     flow, group = problem.weights[origin], np.unique(site[start[origin]], return_inverse=True)[1]
     weights = sums(group, flow, 0)
     mean_fallback = sums(group, flow * fallback[origin], 0) / weights
-    saving = trip_savings(*problem.choices, origin, group, flow, len(weights), problem.sites) / weights[:, None]
+    saving = trip_savings(problem.choices, origin, group, flow, len(weights), problem.sites) / weights[:, None]
     mean_cost = np.where(saving > 0, np.maximum(mean_fallback[:, None] - saving, 0), np.inf)
     choices = Choices.of(np.sort(rank_keys(mean_cost, np.arange(problem.sites))), mean_fallback.round(6))
     small = replace(problem, choices=choices, weights=weights)
     first = improve(small, small.evaluate(greedy(small) if hint is None else hint), deadline)
     search = branch_and_bound(small, first, deadline, branches=_BRANCHES)
 
-    # Each origin offers what its group does, plus how much more than its group it pays in the same layout.
-    layout = problem.evaluate(search.best.is_open)
-    offer = layout.paid.copy()
-    offer[origin] += (search.offer - sums(group, flow * layout.paid[origin], 0) / weights)[group]
-    return improve(problem, layout, deadline, patience=2), np.clip(offer, 0, fallback)
+    # Each origin takes its group's multiplier, plus how much more than its group it pays in the same layout.
+    layout = problem.evaluate(search.incumbent.is_open)
+    multipliers = layout.paid.copy()
+    assert search.multipliers is not None
+    multipliers[origin] += (search.multipliers - sums(group, flow * layout.paid[origin], 0) / weights)[group]
+    return improve(problem, layout, deadline, patience=2), np.clip(multipliers, 0, fallback)

@@ -45,7 +45,7 @@ class Choices(NamedTuple):
 
     def among(self, sites: Bools, always_open: Bools) -> Self:
         """Without the other sites, and without any choice behind one that is always open."""
-        return type(self)(*_among(*self[:3], sites, always_open), self.fallback)
+        return type(self)(*_among(self, sites, always_open), self.fallback)
 
 
 def rank_keys(cost: Floats, site: Ints) -> Ints:
@@ -90,20 +90,29 @@ class LocationProblem:
 
     def evaluate(self, is_open: Bools) -> Layout:
         """Assign the origins to these sites as well as can be."""
-        paid, load = _nearest_open(*self.choices, self.weights, is_open)
+        paid, load = _nearest_open(self.choices, self.weights, is_open)
         flow, cost, price = self.weights, paid, np.zeros(self.sites)
         trips = None
         if self.limits is not None and (load > self.limits).any():
-            table = _cost_table(*self.choices, np.where(is_open, np.cumsum(is_open) - 1, -1), int(is_open.sum()))
+            table = _cost_table(self.choices, np.where(is_open, np.cumsum(is_open) - 1, -1), int(is_open.sum()))
             origin, column, flow, prices = ship(table, self.weights, self.limits[is_open], is_open[is_open])
             cost, paid, price[is_open] = table[origin, column], (table + prices).min(axis=1), prices[:-1]
             trips = origin, column, flow
         unserved = float(flow[cost >= self.unserved_cost].sum())
         total = float((flow * cost).sum() + self.opening_cost[is_open].sum())
-        return Layout(is_open, total, unserved * self.unserved_cost, unserved, paid, price, load, trips)
+        return Layout(
+            is_open=is_open,
+            total=total,
+            penalty=unserved * self.unserved_cost,
+            unserved=unserved,
+            paid=paid,
+            price=price,
+            nearest_load=load,
+            trips=trips,
+        )
 
-    def least_in_parts(self, best: Layout) -> tuple[Ints, Ints]:
-        """Each site's part, and how many stations each part needs in any layout that serves as many as `best`.
+    def least_in_parts(self, incumbent: Layout) -> tuple[Ints, Ints]:
+        """Each site's part, and how many stations each part needs in any layout that serves as many as the incumbent.
 
         Without this a bound could give an island two and a half stations.
         """
@@ -114,7 +123,7 @@ class LocationProblem:
         demand = sums(self.part[site[start[:-1][has_choice]]], self.weights[has_choice], parts)
         largest_first = [np.append(0, np.sort(self.limits[self.part == part])[::-1]) for part in range(parts)]
         serves = [np.minimum(np.cumsum(limits), most) for limits, most in zip(largest_first, demand, strict=True)]
-        least, served = np.zeros(parts, dtype=np.int64), (self.weights.sum() - best.unserved) * (1 - 1e-9)
+        least, served = np.zeros(parts, dtype=np.int64), (self.weights.sum() - incumbent.unserved) * (1 - 1e-9)
         for part, here in enumerate(serves):
             gains = np.concatenate([np.diff(other) for other in serves if other is not here])
             elsewhere = np.cumsum(np.append(0, np.sort(gains)[::-1]))
@@ -122,19 +131,20 @@ class LocationProblem:
             least[part] = (here + elsewhere[left] >= served).argmax()
         return self.part.astype(np.int64), least
 
-    def tolerance(self, best: Layout) -> float:
+    def tolerance(self, incumbent: Layout) -> float:
         """How far below the best layout a bound may stay. Half the gap that counts as optimal, or none."""
         gap = 1e-9 if self.sites <= _SMALL_SITES else OPTIMAL_GAP / 2
-        return gap * abs(best.objective) + 1e-12 * abs(best.total)
+        return gap * abs(incumbent.objective) + 1e-12 * abs(incumbent.total)
 
 
 class Search(NamedTuple):
     """The best layout found, a bound on every layout's total, and whether the search ran to its end."""
 
-    best: Layout
+    incumbent: Layout
     bound: float
     finished: bool
-    offer: Floats = np.empty(0)  # those of the first Lagrangian bound
+    multipliers: Floats | None = None  # of the root's Lagrangian bound, from which another search can start
+    least_count: int = 0  # of sites that any layout opens, where their number is minimised first
 
 
 @dataclass(frozen=True)
@@ -160,9 +170,8 @@ class Result:
 
 
 @compiled
-def _nearest_open(
-    start: Ints, site: Ints, cost: Floats, fallback: Floats, weights: Floats, is_open: Bools
-) -> tuple[Floats, Floats]:
+def _nearest_open(choices: Choices, weights: Floats, is_open: Bools) -> tuple[Floats, Floats]:
+    start, site, cost, fallback = choices
     paid, load = fallback.copy(), np.zeros(len(is_open))
     for origin in range(len(paid)):
         for choice in range(start[origin], start[origin + 1]):
@@ -174,7 +183,8 @@ def _nearest_open(
 
 
 @compiled
-def _cost_table(start: Ints, site: Ints, cost: Floats, fallback: Floats, column: Ints, columns: int) -> Floats:
+def _cost_table(choices: Choices, column: Ints, columns: int) -> Floats:
+    start, site, cost, fallback = choices
     table = np.full((len(fallback), columns + 1), np.inf)
     for origin in range(len(fallback)):
         table[origin, columns] = fallback[origin]
@@ -185,7 +195,8 @@ def _cost_table(start: Ints, site: Ints, cost: Floats, fallback: Floats, column:
 
 
 @compiled
-def _among(start: Ints, site: Ints, cost: Floats, keep: Bools, last: Bools) -> tuple[Ints, Ints, Floats]:
+def _among(choices: Choices, keep: Bools, last: Bools) -> tuple[Ints, Ints, Floats]:
+    start, site, cost, _ = choices
     new_start, new_site, new_cost, size = np.zeros_like(start), np.empty_like(site), np.empty_like(cost), 0
     for origin in range(len(start) - 1):
         for choice in range(start[origin], start[origin + 1]):

@@ -6,7 +6,7 @@ import numpy as np
 
 from core.runtime.arrays import Bools, Floats, Ints, sums
 from core.runtime.jit import clock, compiled
-from core.siting.solvers.problem import Layout, LocationProblem
+from core.siting.solvers.problem import Choices, Layout, LocationProblem
 
 SwapFilter = Callable[[Bools], Bools]  # open sites -> which swaps are allowed, as open sites x all sites
 
@@ -20,7 +20,7 @@ def move_costs(problem: LocationProblem, is_open: Bools, price: Floats) -> Float
     opened = np.flatnonzero(is_open)
     row = np.where(is_open, np.cumsum(is_open) - 1, -1)
     fixed = problem.opening_cost if problem.limits is None else problem.opening_cost - price * problem.limits
-    change = _move_costs(*problem.choices, problem.weights, price, row, len(opened))
+    change = _move_costs(problem.choices, problem.weights, price, row, len(opened))
     change += np.append(np.where(is_open, np.inf, fixed), 0)
     change -= np.append(np.where(problem.required[opened], -np.inf, fixed[opened]), 0)[:, None]
     return change
@@ -30,13 +30,13 @@ def greedy(problem: LocationProblem) -> Bools:
     """The required sites, then whichever saves most, up to the count or until none pays for itself."""
     is_open, paid = problem.required.copy(), problem.choices.fallback.copy()
     saving = np.zeros(problem.sites)
-    _lower(*problem.choices[:3], problem.weights, is_open, paid, saving, True)
+    _lower(problem.choices, problem.weights, is_open, paid, saving, True)
     while not is_open.all() and is_open.sum() != problem.count:
         net = np.where(is_open, -np.inf, saving - problem.opening_cost)
         if problem.count is None and net.max() <= 0 and is_open.any():
             break
         is_open[net.argmax()] = True
-        _lower(*problem.choices[:3], problem.weights, is_open, paid, saving, False)
+        _lower(problem.choices, problem.weights, is_open, paid, saving, False)
     return is_open
 
 
@@ -81,7 +81,7 @@ def _recentred(problem: LocationProblem, is_open: Bools, origin: Ints, column: I
     """Move every station to the free site that would serve its own drivers best."""
     opened, moved = np.flatnonzero(is_open), is_open.copy()
     load = sums(column, flow, len(opened) + 1)
-    saving = trip_savings(*problem.choices, origin, column, flow, len(opened), problem.sites) - problem.opening_cost
+    saving = trip_savings(problem.choices, origin, column, flow, len(opened), problem.sites) - problem.opening_cost
     for place, old in enumerate(opened):
         usable = ~moved & (problem.limits >= load[place] * (1 - 1e-9)) & ~problem.required[old]
         new = np.where(usable, saving[place], -np.inf).argmax()
@@ -92,10 +92,15 @@ def _recentred(problem: LocationProblem, is_open: Bools, origin: Ints, column: I
 
 @compiled
 def trip_savings(
-    start: Ints, site: Ints, cost: Floats, fallback: Floats, origins: Ints, column: Ints, flow: Floats,
-    columns: int, sites: int,
-) -> Floats:  # fmt: skip
+    choices: Choices,
+    origins: Ints,
+    column: Ints,
+    flow: Floats,
+    columns: int,
+    sites: int,
+) -> Floats:
     """What each column's drivers would save at each site, against their fallback."""
+    start, site, cost, fallback = choices
     saving = np.zeros((columns, sites))
     for trip, origin in enumerate(origins):
         if column[trip] < columns:
@@ -105,10 +110,9 @@ def trip_savings(
 
 
 @compiled
-def _lower(
-    start: Ints, site: Ints, cost: Floats, weights: Floats, is_open: Bools, paid: Floats, saving: Floats, first: bool
-) -> None:
+def _lower(choices: Choices, weights: Floats, is_open: Bools, paid: Floats, saving: Floats, first: bool) -> None:
     """Bring what origins pay, and what each site would save them, up to date with the open sites."""
+    start, site, cost, _ = choices
     for origin in range(len(paid)):
         before, now = paid[origin], paid[origin]
         for choice in range(start[origin], start[origin + 1]):
@@ -125,9 +129,8 @@ def _lower(
 
 
 @compiled
-def _move_costs(
-    start: Ints, site: Ints, cost: Floats, fallback: Floats, weights: Floats, price: Floats, row: Ints, rows: int
-) -> Floats:
+def _move_costs(choices: Choices, weights: Floats, price: Floats, row: Ints, rows: int) -> Floats:
+    start, site, cost, fallback = choices
     sites = len(row)
     change, loss = np.zeros((rows + 1, sites + 1)), np.zeros(rows + 1)
     for origin in range(len(fallback)):

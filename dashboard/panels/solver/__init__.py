@@ -2,7 +2,6 @@
 
 from dash import html
 
-from core.results.advice import siting_in_words
 from core.runtime.words import counted, figure
 from dashboard.panels.frame import WORKING, Content, Panel, Shown
 from dashboard.panels.solver import figures
@@ -12,7 +11,7 @@ def _siting(shown: Shown) -> Content:
     plan, curve = shown.plan, shown.study("curve")
     siting = plan.siting
     aside = [
-        html.P(html.Strong(siting_in_words(plan))),
+        html.P(html.Strong(plan.goal.in_words(siting))),
         html.P(f"{siting.objective:,.2f} {siting.unit}; no plan of this kind can be below {siting.bound:,.2f}."),
     ]
     if curve is None:

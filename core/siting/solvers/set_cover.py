@@ -20,14 +20,14 @@ from core.runtime import highs
 from core.runtime.arrays import Bools, Floats, Ints
 from core.runtime.jit import clock, compiled
 from core.siting.solvers.cover import Cover
-from core.siting.solvers.problem import Layout, LocationProblem, Search
-from core.siting.solvers.relaxation import earnings
+from core.siting.solvers.problem import Choices, Layout, LocationProblem, Search
+from core.siting.solvers.relaxation import site_savings
 from core.siting.solvers.swaps import improve
 
 _GROUPS = 1500
 
 
-class Fewest:
+class SetCover:
     """`count_stations`, then `shorten_travel`."""
 
     def __init__(self, problem: LocationProblem, cover: Cover) -> None:
@@ -76,29 +76,29 @@ class Fewest:
         counted = replace(self.problem, count=int(layout.is_open.sum()))
         return improve(counted, layout, deadline, self.cover.swaps)
 
-    def shorten_travel(self, best: Layout, deadline: float) -> Search:
+    def shorten_travel(self, incumbent: Layout, deadline: float) -> Search:
         """The least travel with as many stations as this layout has."""
-        problem, count = self.problem, float(best.is_open.sum())
-        if count == problem.sites or not best.objective:
-            return Search(best, best.total, True)
-        travel = _Travel(self.model, problem, best, self.everything)
+        problem, count = self.problem, float(incumbent.is_open.sum())
+        if count == problem.sites or not incumbent.objective:
+            return Search(incumbent, incumbent.total, True)
+        travel = _Travel(self.model, problem, incumbent, self.everything)
         highs.add_rows(self.model, np.ones((1, problem.sites)), count, count)
         bound = self.everything.objective
 
         self._set_whole(False)
-        travel.cut(best.is_open.astype(float))
+        travel.cut(incumbent.is_open.astype(float))
         while clock() < deadline and self._run(deadline):
             bound = max(bound, self.model.getInfo().objective_function_value * travel.unit)
             values = np.array(self.model.getSolution().col_value)
-            if travel.cut(values[: problem.sites], values[problem.sites :]) < problem.tolerance(best) / 5:
+            if travel.cut(values[: problem.sites], values[problem.sites :]) < problem.tolerance(incumbent) / 5:
                 break
 
         self._set_whole(True)
         self.model.setOptionValue("mip_rel_gap", 0.0)
         seen: set[bytes] = set()
-        while bound < best.objective - problem.tolerance(best) and clock() < deadline:
-            travel.suggest(best)
-            self.model.setOptionValue("mip_abs_gap", 0.8 * problem.tolerance(best) / travel.unit)
+        while bound < incumbent.objective - problem.tolerance(incumbent) and clock() < deadline:
+            travel.suggest(incumbent)
+            self.model.setOptionValue("mip_abs_gap", 0.8 * problem.tolerance(incumbent) / travel.unit)
             is_open, found_bound, solved = self._solve(deadline)
             bound = max(bound, found_bound * travel.unit)
             if is_open is None:
@@ -106,18 +106,18 @@ class Fewest:
             layout = problem.evaluate(is_open)
             if self.serves_all(layout):
                 travel.cut_at(layout)
-                best = min(best, self.polish(layout, deadline), key=lambda layout: layout.objective)
+                incumbent = min(incumbent, self.polish(layout, deadline), key=lambda layout: layout.objective)
             else:
                 self._exclude(layout)
             if solved and is_open.tobytes() in seen:
-                return Search(best, bound + best.penalty, True)  # its cuts are in, so only rounding is left
+                return Search(incumbent, bound + incumbent.penalty, True)  # its cuts are in, so only rounding is left
             seen.add(is_open.tobytes())
-        return Search(best, bound + best.penalty, bound >= best.objective - problem.tolerance(best))
+        return Search(incumbent, bound + incumbent.penalty, bound >= incumbent.objective - problem.tolerance(incumbent))
 
     def _room_for(self, origins: Bools) -> Floats:
         """How much of these origins' demand each site could take."""
         problem = self.problem
-        demand = _reachable(*problem.choices[:2], problem.weights * origins, problem.sites)
+        demand = _reachable(problem.choices, problem.weights * origins, problem.sites)
         return demand if problem.limits is None else np.minimum(demand, problem.limits)
 
     def _require_room(self, origins: Bools) -> None:
@@ -152,7 +152,7 @@ class Fewest:
 class _Travel:
     """Columns for each group's travel and for what limits add, in units that keep HiGHS's numbers near one."""
 
-    def __init__(self, model: Any, problem: LocationProblem, best: Layout, everything: Layout) -> None:
+    def __init__(self, model: Any, problem: LocationProblem, incumbent: Layout, everything: Layout) -> None:
         self.model, self.problem = model, problem
         start, site, cost, fallback = problem.choices
         # Beyond any open site lies, for an origin that every allowed layout serves, its farthest choice.
@@ -164,14 +164,14 @@ class _Travel:
         nearest = np.unique(site[np.minimum(start[:-1], len(site) - 1)], return_inverse=True)[1]
         self.group = nearest % _GROUPS
         self.groups = int(self.group.max()) + 1
-        self.unit = best.objective / self.groups
+        self.unit = incumbent.objective / self.groups
         model.changeColsCost(problem.sites, np.arange(problem.sites, dtype=np.int32), np.zeros(problem.sites))
         highs.add_columns(model, np.ones(self.groups + 1))
-        self.cut_at(best)
+        self.cut_at(incumbent)
 
     def _rows(self, is_open: Floats) -> tuple[Floats, Floats]:
         weights = self.problem.weights * (not self.rationed) / self.unit
-        return _group_cuts(*self.problem.choices[:3], self.farthest, weights, self.group, self.groups, is_open)
+        return _group_cuts(self.problem.choices, self.farthest, weights, self.group, self.groups, is_open)
 
     def cut(self, is_open: Floats, travel: Floats | None = None) -> float:
         """Add the groups' cuts that are tight at these, perhaps fractional, sites. Returns their violation."""
@@ -186,9 +186,9 @@ class _Travel:
         problem = self.problem
         self.cut(layout.is_open.astype(float))
         if problem.limits is not None and layout.price.any():
-            worth = earnings(problem, layout.paid)
+            savings = site_savings(problem, layout.paid)
             most = float((problem.weights * layout.paid).sum()) - self.unserved * problem.unserved_cost
-            row = np.append(np.minimum(worth, most) / self.unit, np.ones(self.groups + 1))
+            row = np.append(np.minimum(savings, most) / self.unit, np.ones(self.groups + 1))
             highs.add_rows(self.model, row[None], lower=most / self.unit)
 
     def suggest(self, layout: Layout) -> None:
@@ -199,7 +199,8 @@ class _Travel:
 
 
 @compiled
-def _reachable(start: Ints, site: Ints, weights: Floats, sites: int) -> Floats:
+def _reachable(choices: Choices, weights: Floats, sites: int) -> Floats:
+    start, site, _, _ = choices
     demand = np.zeros(sites)
     for origin in range(len(weights)):
         if weights[origin]:
@@ -210,9 +211,10 @@ def _reachable(start: Ints, site: Ints, weights: Floats, sites: int) -> Floats:
 
 @compiled
 def _group_cuts(
-    start: Ints, site: Ints, cost: Floats, farthest: Floats, weights: Floats, group: Ints, groups: int, is_open: Floats
+    choices: Choices, farthest: Floats, weights: Floats, group: Ints, groups: int, is_open: Floats
 ) -> tuple[Floats, Floats]:
     """Take each origin's distance where its choices first add up to one open site."""
+    start, site, cost, _ = choices
     saving, most = np.zeros((groups, len(is_open))), np.zeros(groups)
     for origin in range(len(group)):
         distance, found, end = farthest[origin], 0.0, start[origin]

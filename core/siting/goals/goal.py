@@ -1,0 +1,160 @@
+"""What every siting goal gives: a search, a check of its answer, and words for the planner.
+
+The check recomputes the objective and the goal's rules from the finished design. It shares routing and the transport
+solver with the searches, and nothing else: none of their lists of choices, bounds or estimates.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from core.design.design import Design
+from core.design.study import Study
+from core.roads.sites import Site
+from core.runtime.arrays import Bools
+from core.runtime.errors import InputError, NoSitesError
+from core.runtime.limits import check_limit
+from core.runtime.storage import Cache
+from core.siting.solvers.problem import OPTIMAL_GAP, Result
+
+
+@dataclass(frozen=True)
+class Siting(Result):
+    """A goal's answer. `open` counts among the study's candidates."""
+
+    unit: str = ""  # of the objective and the bound
+    stopped: bool = False  # by the time limit
+    unserved: float = 0.0  # arrivals in N-0; the bound holds for every choice of sites that leaves no more
+    fewest_bound: int | None = None  # no choice of sites with the cover has fewer stations
+    reach_for_all_min: float = 0.0  # the reach at which every origin would have its backups among the candidates
+
+
+def _ignore(*_: object) -> None:
+    pass
+
+
+@dataclass(frozen=True)
+class Watcher:
+    """Told when a search starts in earnest, and of its first good layout."""
+
+    started: Callable[[], None] = _ignore
+    found: Callable[[Bools], None] = _ignore
+
+
+class Goal(ABC):
+    """One goal on one study."""
+
+    label: ClassVar[str]
+    own_settings: ClassVar[tuple[str, ...]] = ()  # that the page shows only with the goals that name them
+    aim: ClassVar[str] = "total drive"
+
+    def __init__(self, study: Study) -> None:
+        self.study, self.settings = study, study.scenario.siting
+
+    @classmethod
+    def offered(cls, sites: tuple[Site, ...]) -> tuple[Site, ...]:
+        """The area's sites as this goal takes them."""
+        return sites
+
+    @cached_property
+    def required(self) -> Bools:
+        """The candidates that must open."""
+        return np.array([site.always_open for site in self.study.candidates], dtype=bool)
+
+    @property
+    def unit(self) -> str:
+        return "vehicle-minutes in the peak hour"
+
+    def check(self) -> None:
+        """Raise, in the planner's terms, if the goal cannot be pursued."""
+        study = self.study
+        for site in study.sites:
+            if site.required and site not in study.candidates:
+                raise InputError(
+                    f"The required site {site.name} has no room for a port. Raise its most ports or its headroom."
+                )
+        if not study.candidates:
+            raise NoSitesError("No ticked site has room for a port. Raise their most ports or their headroom.")
+        check_limit("stations", self.required.sum())
+
+    @abstractmethod
+    def search(self, cache: Cache, watcher: Watcher) -> Siting:
+        """The best stations that can be found, and what is proven about them."""
+
+    def stations(self, is_open: Bools) -> tuple[Site, ...]:
+        """These candidates, as they are to be built."""
+        return tuple(self.study.candidates[index] for index in np.flatnonzero(is_open))
+
+    def is_open(self, ids: list[str] | tuple[str, ...]) -> Bools:
+        """Which candidates have these ids."""
+        return np.isin([site.id for site in self.study.candidates], ids)
+
+    def objective(self, design: Design) -> float:
+        """What the goal minimises, in its unit."""
+        return design.problem.least_travel(self.study.arrivals).vehicle_minutes
+
+    def bound_for(self, design: Design, found: Siting) -> float:
+        """The search's bound as it applies to these stations, which may be others than it found."""
+        return found.bound
+
+    def broken_rule(self, design: Design) -> str | None:
+        """The first rule of the goal that these stations break."""
+        return "a site that must open is closed" if (self.required & ~self.is_open(design.ids)).any() else None
+
+    def judge(self, design: Design, found: Siting | None) -> Siting:
+        """The true objective of these stations, against what a search has proven, if there was one."""
+        is_open, objective = self.is_open(design.ids), self.objective(design)
+        if found is None:
+            return Siting(np.flatnonzero(is_open), objective, 0.0, "best_found", self.unit)
+        bound = self.bound_for(design, found)
+        same = np.array_equal(found.open, np.flatnonzero(is_open))
+        if same and bound > objective + OPTIMAL_GAP * (objective + 1):
+            raise AssertionError(f"the siting bound {bound} is above the objective {objective}")
+        proven = found.status == "optimal" and found.fewest_bound in (None, len(design.stations))
+        return replace(found, **vars(Result.of(is_open, objective, bound, proven)), unit=self.unit)
+
+    def in_words(self, siting: Siting) -> str:
+        """How good the choice of sites is."""
+        if siting.status == "optimal":
+            return f"Proven optimal: {self._no_better()}"
+        return f"{self._best_found(siting)} {self._gap(siting)}"
+
+    def _no_better(self) -> str:
+        return f"no other choice of sites lowers the {self.aim} by more than {100 * OPTIMAL_GAP:g} %."
+
+    def _best_found(self, siting: Siting) -> str:
+        return "Best found within the time limit." if siting.stopped else "Best found."
+
+    def _gap(self, siting: Siting) -> str:
+        return f"Another choice of sites could lower the {self.aim} by at most {100 * siting.gap:.2f} %."
+
+    def notes(self, design: Design, siting: Siting) -> Iterator[str]:
+        """What the planner should know about this goal's answer."""
+        if siting.status != "optimal":
+            yield self.in_words(siting)
+
+    def lacking_backup(self, design: Design) -> Bools:
+        """The origins that have fewer stations within reach than the goal wants."""
+        return np.zeros(len(self.study.arrivals), dtype=bool)
+
+    def allowed_swaps(self, is_open: Bools) -> Bools:
+        """Open x all candidates: whether the second can stand in for the first within the goal's rules."""
+        return np.ones((int(is_open.sum()), len(is_open)), dtype=bool)
+
+
+class FixedGoal(Goal):
+    """A goal that opens every candidate, and so has nothing to search for."""
+
+    @cached_property
+    def required(self) -> Bools:
+        return np.ones(len(self.study.candidates), dtype=bool)
+
+    def search(self, cache: Cache, watcher: Watcher) -> Siting:
+        return Siting(np.flatnonzero(self.required), 0.0, 0.0, "optimal")
+
+    def bound_for(self, design: Design, found: Siting) -> float:
+        return self.objective(design)
