@@ -3,7 +3,8 @@
 import base64
 import gzip
 import json
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -18,9 +19,10 @@ from core.results.palette import station_colour
 from core.results.plan import Plan
 from core.results.solution import solution_of
 from core.roads.network import Network
-from core.roads.sites import KIND_LABELS
+from core.roads.sites import KIND_LABELS, Site, ticked_sites
 from core.runtime.arrays import Floats, Ints, sums
 from core.runtime.words import counted, figure
+from core.scenario.sites import Kind, SiteSettings
 
 
 def packed(values: Any, dtype: str) -> dict[str, str]:
@@ -61,6 +63,17 @@ def _by_node(plan: Plan, result: Assignment) -> tuple[Ints, Floats, Floats]:
     return station, minutes, sums(node, result.unserved_at, nodes)
 
 
+def default_ticks(sites: Sequence[Site]) -> dict[str, str]:
+    """By id, when each site is ticked if the planner makes no choice about it: "always", "with_kind" or "never".
+
+    With this the page can show a change of kinds at once, even one that leads to no plan.
+    """
+    ticks = {site.id: "never" for site in sites}
+    for when, kinds in (("with_kind", get_args(Kind)), ("always", ())):
+        ticks |= {site.id: when for site in ticked_sites(sites, SiteSettings(kinds=kinds)) if site.ticked}
+    return ticks
+
+
 def plan_payload(plan: Plan) -> dict[str, Any]:
     study, network, normal = plan.study, plan.study.network, plan.state(())
     station, minutes, unserved = _by_node(plan, plan.normal)
@@ -71,8 +84,9 @@ def plan_payload(plan: Plan) -> dict[str, Any]:
         wait_n0=np.where(np.isinf(normal.wait_min), -1, normal.wait_min),
     )
     most_ports = study.limits(study.sites).ports.tolist()
+    ticks = default_ticks(study.sites)
     sites = [
-        {**vars(site), "kind_label": KIND_LABELS[site.kind], "most_ports": ports}
+        {**vars(site), "kind_label": KIND_LABELS[site.kind], "most_ports": ports, "default_tick": ticks[site.id]}
         for site, ports in zip(study.sites, most_ports, strict=True)
     ]
     (west, south), (east, north) = network.lonlat.min(axis=0).tolist(), network.lonlat.max(axis=0).tolist()

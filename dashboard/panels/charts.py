@@ -38,6 +38,20 @@ def as_text(text: str) -> str:
     return html.escape(text, quote=False)
 
 
+def on_click(action: str, value: Any) -> dict[str, Any]:
+    """What a click runs: the script's action of this name, with this value (assets/js/ui/clicks.mjs).
+
+    A trace has one for each point as its `customdata`. Where that would only repeat them, its `meta` has a
+    `click` for a whole line, or `rows` and `columns` for a heat map.
+    """
+    return {"action": action, "value": value}
+
+
+def station_clicks(plan: Plan) -> list[dict[str, Any]]:
+    """For each station, the click that selects it."""
+    return [on_click("select", station_id) for station_id in plan.ids]
+
+
 def station_names(plan: Plan) -> list[str]:
     return [f"{label} {as_text(site.name)}" for label, site in zip(plan.labels, plan.stations, strict=True)]
 

@@ -1,10 +1,12 @@
 """The map and what floats over it. assets/js draws the roads, sites and stations."""
 
 import html as text
+from typing import Any
 
 import dash_leaflet as dl
 from dash import html
 
+from core.inputs.osm.tags import ROAD_CLASSES
 from dashboard.backend.settings import Settings
 from dashboard.panels.parts import attributes, box
 
@@ -16,15 +18,30 @@ LAYERS = {
     "traffic": "Traffic (estimated)",
     "grid": "Feeders",
 }
-_OUTLINE = {"shapeOptions": {"color": "#1b2733", "weight": 2, "opacity": 0.9, "fillOpacity": 0.02}}
+OUTLINE = {"color": "#1b2733", "weight": 2, "opacity": 0.9, "fillOpacity": 0.02}  # of the area
+_ROAD_NAMES = {
+    "motorway": "motorway",
+    "unclassified": "minor road",
+    "residential": "residential street",
+    "living_street": "living street",
+}
+
+
+def road_classes() -> list[dict[str, Any]]:
+    """For each class of road: what one without a name is called, and whether it is drawn thin."""
+    first_minor = ROAD_CLASSES.index("unclassified")
+    return [
+        {"name": _ROAD_NAMES.get(name, f"{name} road"), "minor": index >= first_minor}
+        for index, name in enumerate(ROAD_CLASSES)
+    ]
 
 
 def layout(settings: Settings) -> html.Div:
     draw = dl.EditControl(
         position="topleft",
         draw={
-            "rectangle": {**_OUTLINE, "showArea": False},
-            "polygon": _OUTLINE,
+            "rectangle": {"shapeOptions": OUTLINE, "showArea": False},
+            "polygon": {"shapeOptions": OUTLINE},
             **dict.fromkeys(("polyline", "circle", "marker", "circlemarker"), False),
         },
         disableDefaultEventHandlers=True,

@@ -9,6 +9,7 @@ from core.inputs.files.encoding import LATIN_PAGES, OTHER_PAGES
 from core.inputs.workspace import EXAMPLE_EXTRACT
 from core.runtime.limits import limit
 from core.scenario import Scenario
+from core.scenario.sites import SiteEdit
 from dashboard.backend import links
 from dashboard.backend.settings import Backend
 from dashboard.panels import TABS, sidebar
@@ -31,19 +32,27 @@ def _extracts(backend: Backend) -> list[dict[str, Any]]:
     ]
 
 
+def _edit_rules() -> dict[str, dict[str, Any]]:
+    """The JSON schema of each thing that a table's cell can edit, when the cell is not empty."""
+    return {name: field["anyOf"][0] for name, field in SiteEdit.model_json_schema()["properties"].items()}
+
+
 def _header() -> html.Header:
     exports = folded(
         "Export",
-        box([
-            button("Station sizing (CSV)", "export", ["stations.csv", "comma"]),
-            button("Station sizing (CSV with ; and decimal commas)", "export", ["stations.csv", "semicolon"]),
-            button("All outage cases (CSV)", "export", ["outages.csv", "comma"]),
-            button("Workbook of all tables (Excel)", "export", ["plan.xlsx", "comma"]),
-            button("GeoJSON for QGIS", "export", ["plan.geojson", "comma"]),
-            button("Printable report (HTML)", "export", ["report.html", "comma"]),
-        ], "items"),
+        box(
+            [
+                button("Station sizing (CSV)", "export", ["stations.csv", "comma"]),
+                button("Station sizing (CSV with ; and decimal commas)", "export", ["stations.csv", "semicolon"]),
+                button("All outage cases (CSV)", "export", ["outages.csv", "comma"]),
+                button("Workbook of all tables (Excel)", "export", ["plan.xlsx", "comma"]),
+                button("GeoJSON for QGIS", "export", ["plan.geojson", "comma"]),
+                button("Printable report (HTML)", "export", ["report.html", "comma"]),
+            ],
+            "items",
+        ),
         class_name="menu primary",
-    )  # fmt: skip
+    )
     files = folded(
         "File", box([button("Save scenario", "save"), button("Open scenario…", "openFile")], "items"), class_name="menu"
     )
@@ -62,16 +71,33 @@ def _header() -> html.Header:
     )
 
 
-def layout(backend: Backend, opening: Scenario) -> html.Div:
-    extracts = _extracts(backend)
-    start = {
+def start_config(backend: Backend, opening: Scenario) -> dict[str, Any]:
+    """What the scripts know as `app.config`, so that they repeat no default, limit or style."""
+    rules = _edit_rules()
+    return {
         "base": backend.settings.base_path,
         "defaults": Scenario().model_dump(mode="json"),
         "opening": opening.model_dump(mode="json"),
-        "extracts": extracts,
+        "extracts": _extracts(backend),
         "encodings": ["utf-8", *LATIN_PAGES, *OTHER_PAGES],
-        "limits": {"link": links.LONGEST_FRAGMENT, "uploadMb": limit("upload_mb"), "scenarioMb": limit("scenario_mb")},
+        "limits": {
+            "link": links.LONGEST_FRAGMENT,
+            "uploadMb": limit("upload_mb"),
+            "scenarioMb": limit("scenario_mb"),
+            "nameLength": rules["name"]["maxLength"],
+        },
+        "cells": {
+            name: {"least": rule["minimum"], "most": rule["maximum"], "whole": rule["type"] == "integer"}
+            for name, rule in rules.items()
+            if "minimum" in rule and "maximum" in rule
+        },
+        "roadClasses": map_panel.road_classes(),
+        "outline": map_panel.OUTLINE,
     }
+
+
+def layout(backend: Backend, opening: Scenario) -> html.Div:
+    start = start_config(backend, opening)
     tabs = [
         button(tab.title, "tab", tab.name, id=f"tab-{tab.name}", role="tab", aria_controls=f"panel-{tab.name}")
         for tab in TABS
@@ -94,7 +120,7 @@ def layout(backend: Backend, opening: Scenario) -> html.Div:
         dcc.Store(id=f"{slot}-{what}") for slot in JOB_SLOTS for what in ("request", "result", "progress", "cancel")
     ]
     return html.Div(
-        [_header(), sidebar.layout(extracts), main, *stores],
+        [_header(), sidebar.layout(start["extracts"]), main, *stores],
         id="page",
         disable_n_clicks=True,
         **attributes(data_start=json.dumps(start)),

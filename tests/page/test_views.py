@@ -64,9 +64,14 @@ def test_each_layer_has_its_own_picture_and_legend_and_the_day_plays(planner):
     assert len(seen) == 2 * len(LAYERS)
     page.select_option("#layer", "traffic")
     peak = page.evaluate(DRAWING)
+    # Each hour shows for a moment only, so the page itself keeps the picture.
+    page.locator("#hour-player output").evaluate(
+        f"""output => new MutationObserver(() => {{
+          if (output.textContent === '02:00') window.atTwo = {DRAWING}
+        }}).observe(output, {{ childList: true }})"""
+    )
     page.get_by_role("button", name="Play: hour of the day").click()
-    expect(page.locator("#hour-player output")).to_contain_text("02:00")
-    assert page.evaluate(DRAWING) != peak
+    assert page.wait_for_function("window.atTwo").json_value() != peak
 
 
 def test_an_intersections_balance_adds_up(planner):
@@ -116,6 +121,30 @@ def test_one_selection_explains_the_ports_and_offers_a_swap(planner):
     planner.page.mouse.down()
     planner.page.mouse.up()
     assert "selected" in planner.settled().marker(planner.station_ids[4]).get_attribute("class")
+
+
+def test_a_click_on_a_line_or_a_bar_selects_its_station_or_year(planner):
+    def click(part, words):
+        planner.point_at_chart(part, words)
+        planner.page.mouse.down()
+        planner.page.mouse.up()
+        return planner.settled()
+
+    page = planner.tab("Grid", "Cost").page
+    bars = page.locator("#grid-chart .bars .point path")
+    assert click(bars.nth(3), "S4").read("look.selected") == planner.station_ids[3]
+    planner.press("Year by year")
+    assert click(bars.first, "Year 0").read("look.year") == 0
+    planner.tab("Energy", "By station")
+    x, y = page.locator("#energy-chart .js-line").first.evaluate(
+        """line => { const { x, y } = line.getPointAtLength(0).matrixTransform(line.getScreenCTM());
+          return [x + 1, y] }"""
+    )
+    page.mouse.move(x, y)
+    label = page.locator("#energy-chart .hovertext").text_content().split()[0]
+    page.mouse.click(x, y)
+    named = next(each for each in planner.read("plan.stations") if each["label"] == label)
+    assert planner.settled().read("look.selected") == named["station_id"] != planner.station_ids[3]
 
 
 def test_the_table_sorts_and_switches_stations_by_keyboard(planner):

@@ -1,53 +1,46 @@
 // The drawn area: Leaflet.draw's shapes and the scenario's polygon, kept the same.
-import { actions, app, byId, number, on, same, say } from "../state/bus.mjs";
-import { boundsOf, fit, goTo } from "./map.mjs";
+import { addActions, app, on, same } from "../state/bus.mjs";
+import { all, byId, say } from "../state/dom.mjs";
+import { number } from "../state/numbers.mjs";
 import { edit, replace } from "../state/scenario.mjs";
+import { boundsOf, fit, goTo } from "./map.mjs";
+import { isRectangle, partsOf, polygonOf } from "./shapes.mjs";
 
-const STYLE = { color: "#1b2733", weight: 2, opacity: 0.9, fillOpacity: 0.02 };
-const partsOf = (polygon) => (!polygon ? [] : polygon.type === "Polygon" ? [polygon.coordinates] : polygon.coordinates);
-
+/** @param {Rings} rings */
 function shapeOf(rings) {
-  const latlngs = rings.map((ring) => ring.slice(0, -1).map(([lon, lat]) => [lat, lon]));
-  const distinct = (axis) => new Set(latlngs[0].map((corner) => corner[axis])).size;
-  const upright = latlngs.length === 1 && latlngs[0].length === 4 && distinct(0) === 2 && distinct(1) === 2;
-  const uncrossed =
-    latlngs[0][0].some((value, axis) => value === latlngs[0][1][axis]) &&
-    latlngs[0][1].some((value, axis) => value === latlngs[0][2][axis]);
-  return upright && uncrossed ? L.rectangle(latlngs[0], STYLE) : L.polygon(latlngs, STYLE);
+  const latlngs = rings.map((ring) => ring.slice(0, -1).map(([lon, lat]) => L.latLng(lat, lon)));
+  const style = app.config.outline;
+  return isRectangle(rings) ? L.rectangle(L.latLngBounds(latlngs[0]), style) : L.polygon(latlngs, style);
 }
 
-/** Leaflet's longitudes run on past 180 when the map is panned round the world. */
+/** @param {L.Layer} shape */
+const coordinates = (shape) =>
+  /** @type {Rings} */ (/** @type {L.Polygon} */ (shape).toGeoJSON(7).geometry.coordinates);
+
+/** @param {Rings[]} parts */
 function setArea(parts) {
-  const longitudes = parts.flat(2).map(([lon]) => lon);
-  const shift = 360 * Math.round((Math.min(...longitudes) + Math.max(...longitudes)) / 720);
-  const coordinates = parts.map((rings) =>
-    rings.map((ring) => ring.map(([lon, lat]) => [+(lon - shift).toFixed(7), lat])),
-  );
+  const { polygon, shift } = polygonOf(parts);
   if (shift) app.map.panTo([app.map.getCenter().lat, app.map.getCenter().lng - shift], { animate: false });
-  edit({
-    "area.polygon":
-      parts.length === 1 ? { type: "Polygon", coordinates: coordinates[0] } : { type: "MultiPolygon", coordinates },
-  });
+  edit({ "area.polygon": polygon });
+}
+
+function sourceInWords() {
+  /** @param {Extract} extract */
+  const extract = app.config.extracts.find((each) => each.id === app.plan.extract);
+  if (extract) return extract.example ? "the bundled map" : extract.name;
+  return app.plan.extract ? "your extract" : "OpenStreetMap";
 }
 
 function words() {
-  const { plan, scenario, config } = app;
-  const extract = config.extracts.find((each) => each.id === plan.extract);
-  const source = extract?.example
-    ? "the bundled map"
-    : extract
-      ? extract.name
-      : plan.extract
-        ? "your extract"
-        : "OpenStreetMap";
-  byId("area-words").textContent =
-    `${number(plan.roadKm, plan.roadKm < 100 ? 1 : 0)} km of road${scenario.area.polygon ? " in the area, from" : ": all of"} ${source}.`;
+  const km = number(app.plan.roadKm, app.plan.roadKm < 100 ? 1 : 0);
+  const part = app.scenario.area.polygon ? " in the area, from" : ": all of";
+  byId("area-words").textContent = `${km} km of road${part} ${sourceInWords()}.`;
 }
 
+/** @param {DrawControl} control */
 export function startArea(control) {
   const { map } = app;
   const group = control.options.edit.featureGroup;
-  const coordinates = (shape) => shape.toGeoJSON(7).geometry.coordinates;
 
   function deleteArea() {
     if (!app.scenario.area.polygon) return;
@@ -69,6 +62,7 @@ export function startArea(control) {
     setTimeout(() => (app.drawing = false), 100); // the click that ends a shape must not tick a site
   });
 
+  /** @type {Polygon | null} */
   let shown = null;
   const mirror = () => {
     shown = app.scenario.area.polygon;
@@ -89,9 +83,9 @@ export function startArea(control) {
     }).addTo(map);
   }
   const showArea = () => group.getLayers().length && fit(group.getBounds());
-  Object.assign(actions, {
+  addActions({
     deleteArea,
-    draw: (shape) => document.querySelector(`.leaflet-draw-draw-${shape}`).click(),
+    draw: (shape) => all(`.leaflet-draw-draw-${shape}`)[0].click(),
     areaFromView: () => setArea([coordinates(L.rectangle(map.getBounds().pad(-0.2)))]),
     outline(polygon) {
       edit({ "area.polygon": polygon });

@@ -1,7 +1,12 @@
 // Roads, sites and balances on one canvas: a stroke for each style, with detail thinned to the zoom.
-import { app, figure } from "../state/bus.mjs";
+import { app } from "../state/bus.mjs";
+import { rate } from "../state/numbers.mjs";
+import { project } from "../state/roads.mjs";
 import { hourShare } from "./layers.mjs";
-import { project } from "./roads.mjs";
+
+/** @typedef {CanvasRenderingContext2D} Context */
+/** @typedef {{ zoom: number, scale: number, origin: Point, box: [number, number, number, number] }} View */
+/** @typedef {{ layer: MapLayer, sites: PlacedSite[] }} Scene */
 
 const ROAD_COLOUR = "#c2c9d1";
 const CLOSE_ZOOM = 15.5; // from here each direction is drawn on its own side
@@ -9,6 +14,7 @@ const BALANCE_ZOOM = 17;
 
 export function roadCanvas() {
   // Leaflet's own renderer does the sizing, panning and zoom animation; only the drawing is ours.
+  /** @type {new (options: L.RendererOptions) => L.Canvas & { show(scene: Scene): void }} */
   const Canvas = L.Canvas.extend({
     _draw() {
       if (!this.scene || !this._bounds) return;
@@ -17,6 +23,7 @@ export function roadCanvas() {
       const [min, max] = [this._bounds.min, this._bounds.max].map((corner) => corner.add(origin).divideBy(scale));
       paint(this._ctx, { zoom, scale, origin, box: [min.x, min.y, max.x, max.y] }, this.scene);
     },
+    /** @param {Scene} scene */
     show(scene) {
       this.scene = scene;
       this._redraw();
@@ -25,16 +32,22 @@ export function roadCanvas() {
   return new Canvas({ pane: "roads", padding: 0.15 });
 }
 
+/**
+ * @param {Context} context
+ * @param {View} view
+ * @param {Scene} scene
+ */
 function paint(context, view, { layer, sites }) {
   const { roads } = app;
   const close = view.zoom >= CLOSE_ZOOM;
   const thin = Math.min(1, Math.max(0.35, (view.zoom - 9) / 6));
   const shortest = 2 / view.scale;
+  /** @type {number[][][]} */
   const plain = [[], []];
-  const styled = layer.styles.map(() => []);
+  const styled = layer.styles.map(() => /** @type {number[][]} */ ([]));
   for (let line = 0; line < roads.lines; line++) {
     if (!roads.touches(line, ...view.box)) continue;
-    const minor = roads.lineClass[line] > 4;
+    const minor = app.config.roadClasses[roads.lineClass[line]].minor;
     const at = 4 * line;
     if (minor && roads.box[at + 2] - roads.box[at] < shortest && roads.box[at + 3] - roads.box[at + 1] < shortest)
       continue;
@@ -62,7 +75,13 @@ function paint(context, view, { layer, sites }) {
   if (layer.balances && view.zoom >= BALANCE_ZOOM) paintBalances(context, view);
 }
 
-/** Each item is a line, and perhaps the way that it is driven and whether to draw it off-centre. */
+/**
+ * Each item is a line, and perhaps the way that it is driven and whether to draw it off-centre.
+ * @param {Context} context
+ * @param {View} view
+ * @param {number[][]} items
+ * @param {LineStyle} style
+ */
 function stroke(context, { scale, origin }, items, { colour, width, dashed }) {
   if (!items.length) return;
   const { x, y, start } = app.roads;
@@ -81,7 +100,8 @@ function stroke(context, { scale, origin }, items, { colour, width, dashed }) {
       const length = Math.abs(nx - px) + Math.abs(ny - py);
       if (length < 3 && at < last) continue;
       context.lineTo(nx, ny);
-      if (way && (room -= length) < 0) {
+      room -= length;
+      if (way && room < 0) {
         room = 90;
         arrowHead(arrows, (px + nx) / 2, (py + ny) / 2, Math.atan2(way * (ny - py), way * (nx - px)), 3 + width / 1.5);
       }
@@ -94,13 +114,18 @@ function stroke(context, { scale, origin }, items, { colour, width, dashed }) {
   context.fill(arrows);
 }
 
+/** @type {(path: Path2D, x: number, y: number, angle: number, size: number) => void} */
 function arrowHead(path, x, y, angle, size) {
   [0, 2.4, -2.4].forEach((turn, corner) => {
     path[corner ? "lineTo" : "moveTo"](x + size * Math.cos(angle + turn), y + size * Math.sin(angle + turn));
   });
 }
 
-/** A dotted line from each station to the intersection where it joins the roads. */
+/**
+ * A dotted line from each station to the intersection where it joins the roads.
+ * @param {Context} context
+ * @param {View} view
+ */
 function paintAccess(context, { scale, origin }) {
   const { roads, plan } = app;
   context.beginPath();
@@ -114,6 +139,11 @@ function paintAccess(context, { scale, origin }) {
   context.stroke();
 }
 
+/**
+ * @param {Context} context
+ * @param {View} view
+ * @param {PlacedSite[]} sites
+ */
 function paintSites(context, { scale, origin, zoom }, sites) {
   const radius = Math.min(5, Math.max(1.5, zoom - 10.5));
   context.setLineDash([]);
@@ -130,16 +160,22 @@ function paintSites(context, { scale, origin, zoom }, sites) {
   }
 }
 
-/** The cars that set off from each intersection (+), less those served there (−): the paper's Fig. 11. */
+/**
+ * The cars that set off from each intersection (+), less those served there (−): the paper's Fig. 11.
+ * @param {Context} context
+ * @param {View} view
+ */
 function paintBalances(context, { scale, origin, box }) {
   const { roads, state, plan } = app;
   const net = state.arrivals.map((arrivals, node) => arrivals - state.unserved[node]);
   plan.stations.forEach((station, index) => (net[station.at_node] -= state.load[index]));
   Object.assign(context, { font: "11px system-ui, sans-serif", strokeStyle: "#fff", lineWidth: 3 });
+  /** @param {number} node */
   const inView = (node) => {
     const at = roads.nodePoint[node];
     return roads.x[at] >= box[0] && roads.y[at] >= box[1] && roads.x[at] <= box[2] && roads.y[at] <= box[3];
   };
+  /** @type {number[][]} */
   const taken = [];
   const largestFirst = [...net.keys()].filter(inView).sort((a, b) => Math.abs(net[b]) - Math.abs(net[a]));
   for (const node of largestFirst.filter((each) => Math.abs(net[each] * hourShare()) >= 0.005)) {
@@ -149,11 +185,12 @@ function paintBalances(context, { scale, origin, box }) {
     ];
     if (taken.some((other) => Math.abs(other[0] - x) < 36 && Math.abs(other[1] - y) < 13)) continue;
     taken.push([x, y]);
-    const words = `${net[node] > 0 ? "+" : "−"}${figure(Math.abs(net[node]) * hourShare())}`;
+    const words = `${net[node] > 0 ? "+" : "−"}${rate(Math.abs(net[node]) * hourShare())}`;
     context.fillStyle = net[node] > 0 ? "#1b2733" : "#b00020";
     context.strokeText(words, x, y);
     context.fillText(words, x, y);
   }
 }
 
+/** @type {(site: Site) => PlacedSite} */
 export const placed = (site) => ({ ...site, point: project(site.lon, site.lat) });

@@ -1,5 +1,8 @@
 // The map's layers. Each sorts the sections into styles, which are also its legend; later styles lie on top.
-import { app, figure, number } from "../state/bus.mjs";
+import { app } from "../state/bus.mjs";
+import { number, rate } from "../state/numbers.mjs";
+
+/** @typedef {(app: App, share: number) => MapLayer} LayerMaker `share` is that of `hourShare` */
 
 const ORANGE = "#d55e00";
 const BLUES = ["#a5c8e4", "#6aa5d2", "#2f7db8", "#0b4a85"];
@@ -11,25 +14,32 @@ export function hourShare() {
   return app.look.hour == null ? 1 : shares[app.look.hour] / Math.max(...shares);
 }
 
+/** @param {number} value */
 function roundish(value) {
   const power = 10 ** Math.floor(Math.log10(value));
   return Number((power * [1, 2, 5, 10].find((step) => step * power * 1.5 > value)).toPrecision(1));
 }
 
-/** Four bands under the largest value. They stay put while stations are switched and the day plays. */
+/**
+ * Four bands under the largest value. They stay put while stations are switched and the day plays.
+ * @param {Float32Array} values
+ * @returns {{ of: (value: number) => number, labels: string[] }}
+ */
 function bands(values) {
   const most = values.reduce((a, b) => Math.max(a, b), 0) || 1;
   const limits = [0.03, 0.12, 0.45].map((share) => roundish(most * share));
   const [a, b, c] = limits.map((limit) => limit.toLocaleString("en", { maximumSignificantDigits: 2 }));
   return {
-    of: (value) => (value < limits[0] ? 0 : value < limits[1] ? 1 : value < limits[2] ? 2 : 3),
+    of: (value) => limits.findLastIndex((limit) => value >= limit) + 1,
     labels: [`under ${a}`, `${a} to ${b}`, `${b} to ${c}`, `${c} or more`],
   };
 }
 
+/** @type {(colours: string[], labels?: string[]) => LineStyle[]} */
 const ramp = (colours, labels = []) =>
   WIDTHS.map((width, band) => ({ colour: colours[band] ?? colours[0], width, label: labels[band] }));
 
+/** @type {LayerMaker} */
 function flow({ plan, state }, share) {
   const { of, labels } = bands(plan.flow);
   const gained = state.level === "N-0" ? [] : ramp([ORANGE], [undefined, undefined, "busier than in N-0"]);
@@ -37,20 +47,22 @@ function flow({ plan, state }, share) {
     title: "Cars an hour driving to charge",
     note: "Zoom in for each intersection's balance.",
     styles: [...ramp(BLUES, labels), ...gained],
-    styleOf: (s) =>
-      state.flow[s] < 1e-7
+    styleOf: (section) =>
+      state.flow[section] < 1e-7
         ? -1
-        : of(state.flow[s] * share) + (gained.length && state.flow[s] > plan.flow[s] * 1.02 ? 4 : 0),
-    words: (s) => `${figure(state.flow[s] * share)} an hour to charge`,
+        : of(state.flow[section] * share) + (gained.length && state.flow[section] > plan.flow[section] * 1.02 ? 4 : 0),
+    words: (section) => `${rate(state.flow[section] * share)} an hour to charge`,
     arrows: true,
     balances: true,
   };
 }
 
+/** @type {LayerMaker} */
 function change({ plan, state }, share) {
   const { of, labels } = bands(plan.flow);
   const less = ramp(["#0072b2"], [undefined, "fewer (dashed)"]).map((style) => ({ ...style, dashed: true }));
-  const delta = (s) => (state.flow[s] - plan.flow[s]) * share;
+  /** @param {number} section */
+  const delta = (section) => (state.flow[section] - plan.flow[section]) * share;
   return {
     title: "Change in cars an hour",
     note: state.level === "N-0" ? "Switch a station off to see a change." : "",
@@ -61,38 +73,46 @@ function change({ plan, state }, share) {
         labels.map((label) => `more: ${label}`),
       ),
     ],
-    styleOf: (s) => (Math.abs(delta(s)) < 1e-6 ? -1 : of(Math.abs(delta(s))) + (delta(s) > 0 ? 4 : 0)),
-    words: (s) => `${delta(s) > 0 ? "+" : ""}${figure(delta(s))} an hour`,
+    styleOf: (section) =>
+      Math.abs(delta(section)) < 1e-6 ? -1 : of(Math.abs(delta(section))) + (delta(section) > 0 ? 4 : 0),
+    words: (section) => `${delta(section) > 0 ? "+" : ""}${rate(delta(section))} an hour`,
     arrows: true,
   };
 }
 
+/** @type {LayerMaker} */
 function service({ plan, state, roads, look }) {
   const chosen = plan.stations.findIndex((station) => station.station_id === look.selected);
-  const served = (s) => state.station[roads.head[s]];
+  /** @param {number} section */
+  const served = (section) => state.station[roads.head[section]];
   return {
     title: "Where each road's drivers charge",
     note: "Select a station to make its roads bold.",
     styles: plan.stations.map(({ colour }, index) => ({ colour, width: index === chosen ? 5 : 2 })),
     keys: plan.stations.length <= 12 ? plan.stations : [],
     styleOf: served,
-    words: (s) => (served(s) < 0 ? "no drivers served" : `goes to ${plan.stations[served(s)].label}`),
+    words: (section) => (served(section) < 0 ? "no drivers served" : `goes to ${plan.stations[served(section)].label}`),
   };
 }
 
+/** @type {LayerMaker} */
 function drive({ plan, state, roads }, share) {
   const reach = plan.reachMin;
   const short = new Set(plan.short);
+  /** @param {number} count */
   const third = (count) => number((reach * count) / 3, 1);
-  const minutes = (s) => state.minutes[roads.head[s]];
-  const styleOf = (s) => {
-    if (state.unserved[roads.head[s]] > 1e-7) return 5;
-    if (minutes(s) < 0) return -1;
-    return minutes(s) > reach ? 4 : short.has(roads.head[s]) ? 3 : Math.min(2, Math.floor((3 * minutes(s)) / reach));
+  /** @param {number} section */
+  const minutes = (section) => state.minutes[roads.head[section]];
+  /** @param {number} section */
+  const styleOf = (section) => {
+    if (state.unserved[roads.head[section]] > 1e-7) return 5;
+    if (minutes(section) < 0) return -1;
+    if (minutes(section) > reach) return 4;
+    return short.has(roads.head[section]) ? 3 : Math.min(2, Math.floor((3 * minutes(section)) / reach));
   };
   return {
     title: "Minutes to the station",
-    note: `${figure(state.beyond * share)} cars an hour are beyond reach.`,
+    note: `${rate(state.beyond * share)} cars an hour are beyond reach.`,
     styles: [
       ...[0, 1, 2].map((band) => ({
         colour: BLUES[band + 1],
@@ -104,22 +124,24 @@ function drive({ plan, state, roads }, share) {
       { colour: "#1b2733", width: 3, dashed: true, label: "unserved" },
     ],
     styleOf,
-    words: (s) => (minutes(s) < 0 ? "no drivers served" : `${number(minutes(s), 1)} min to charge`),
+    words: (section) => (minutes(section) < 0 ? "no drivers served" : `${number(minutes(section), 1)} min to charge`),
   };
 }
 
+/** @type {LayerMaker} */
 function traffic({ plan }, share) {
   const { of, labels } = bands(plan.traffic);
   return {
     title: "All vehicles an hour, each way",
     note: `An estimate for year ${plan.years}. Zoom in for directions.`,
     styles: ramp(["#cbb8dc", "#a37fc2", "#7a4aa3", "#4a1a75"], labels),
-    styleOf: (s) => of(plan.traffic[s] * share),
-    words: (s) => `${number(plan.traffic[s] * share)} vehicles an hour`,
+    styleOf: (section) => of(plan.traffic[section] * share),
+    words: (section) => `${number(plan.traffic[section] * share)} vehicles an hour`,
     arrows: true,
   };
 }
 
+/** @type {LayerMaker} */
 function grid({ plan, roads, portsByYear, look }) {
   const dug = new Set();
   const ports = portsByYear?.[look.year];
@@ -131,11 +153,12 @@ function grid({ plan, roads, portsByYear, look }) {
   return {
     title: "Grid connection",
     styles: [{ colour: "#8a5a00", width: 3.5, label: "feeder trench" }],
-    styleOf: (s) => (dug.has(s) ? 0 : -1),
+    styleOf: (section) => (dug.has(section) ? 0 : -1),
     words: () => "",
     substations: true,
   };
 }
 
-export const LAYERS = { flow, change, service, drive, traffic, grid };
+/** @type {Record<string, LayerMaker>} */
+const LAYERS = { flow, change, service, drive, traffic, grid };
 export const currentLayer = () => (LAYERS[app.look.layer] ?? flow)(app, hourShare());

@@ -1,21 +1,38 @@
 // The map: its layers and legend, what the pointer is over, and clicks that tick or place sites.
-import { act, actions, app, button, byId, el, emit, figure, on, say, setLook } from "../state/bus.mjs";
+import { addActions, app, emit, on, setLook } from "../state/bus.mjs";
+import { act, button, byId, el, say, targetOf } from "../state/dom.mjs";
+import { rate } from "../state/numbers.mjs";
+import { project } from "../state/roads.mjs";
+import { edit, obstacleOf, sitesNow, tick, valueOf } from "../state/scenario.mjs";
+import { randomKey } from "../state/server.mjs";
 import { placed, roadCanvas } from "./canvas.mjs";
 import { currentLayer, hourShare } from "./layers.mjs";
 import { showMarkers } from "./markers.mjs";
-import { startPlayer } from "../ui/player.mjs";
-import { CLASS_NAMES, project } from "./roads.mjs";
-import { edit, sitesNow, tick, valueOf } from "../state/scenario.mjs";
-import { randomKey } from "../state/server.mjs";
 
 const OSM_CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors';
-let canvas, layer;
+const CROWDING = [
+  { name: "dense", underPx: 28 },
+  { name: "busy", underPx: 60 },
+]; // by the room that each station has
+
+/** @type {ReturnType<typeof roadCanvas>} */
+let canvas;
+/** @type {MapLayer} */
+let layer;
+/** @type {PlacedSite[]} */
 let sites = [];
+/** @type {"site" | "substation" | null} */
 let placing = null;
 
+const layerChooser = () => /** @type {HTMLSelectElement} */ (byId("layer"));
+
+/** @param {Bounds} bounds */
 export const boundsOf = ([west, south, east, north]) => L.latLngBounds([south, west], [north, east]);
 
-/** Clear of the legend and, on a narrow map, of the banner too. */
+/**
+ * Clear of the legend and, on a narrow map, of the banner too.
+ * @param {L.LatLngBounds} bounds
+ */
 export function fit(bounds) {
   const narrow = app.map.getSize().x < 800;
   app.map.fitBounds(bounds, {
@@ -24,8 +41,13 @@ export function fit(bounds) {
     paddingBottomRight: [222, narrow ? 64 : 14],
   });
 }
+/** @param {Bounds} bounds */
 export const goTo = (bounds) => fit(boundsOf(bounds));
 
+/**
+ * @param {(string | false)[]} [lines]
+ * @param {L.LatLng} [latlng]
+ */
 function tip(lines, latlng) {
   const box = byId("tip");
   box.replaceChildren(...(lines ?? []).filter(Boolean).map((line) => el("div", {}, line)));
@@ -36,9 +58,12 @@ function tip(lines, latlng) {
 }
 
 function legend() {
+  /** @type {(mark: Child | Child[], label: string) => HTMLElement} */
   const key = (mark, label) => el("li", {}, mark, label);
+  /** @param {LineStyle} style */
   const line = ({ colour, width, dashed }) =>
     el("i", { style: `border-top:${width}px ${dashed ? "dashed" : "solid"} ${colour}` });
+  /** @param {string} name */
   const symbol = (name) => el("i", { className: `symbol ${name}` });
   const keys = [
     ...layer.styles.filter((style) => style.label).map((style) => key(line(style), style.label)),
@@ -48,7 +73,7 @@ function legend() {
     ...(app.look.pinned ? [key(symbol("ring"), "only in the pinned plan")] : []),
   ];
   const stations = (layer.keys ?? []).map(({ colour, label }) => key(line({ colour, width: 4 }), label));
-  const open = byId("legend").firstChild?.open ?? innerHeight > 600;
+  const open = byId("legend").querySelector("details")?.open ?? innerHeight > 600;
   const content = [
     el("ul", { className: "wrap" }, stations),
     el("ul", {}, keys),
@@ -60,7 +85,7 @@ function legend() {
 function draw() {
   if (!app.plan) return;
   layer = currentLayer();
-  byId("layer").value = app.look.layer;
+  layerChooser().value = app.look.layer;
   canvas.show({ layer, sites });
   showMarkers(layer, tip);
   legend();
@@ -73,14 +98,18 @@ function refreshSites() {
     .map(placed);
 }
 
+/** @param {L.LatLng} latlng */
 function siteAt(latlng) {
   const [point, radius] = [project(latlng.lng, latlng.lat), 8 / 2 ** app.map.getZoom()];
-  const near = sites.filter((site) => site.point.distanceTo(point) < radius);
-  return near.sort((a, b) => a.point.distanceTo(point) - b.point.distanceTo(point))[0];
+  /** @param {PlacedSite} site */
+  const distance = (site) => Math.hypot(site.point.x - point.x, site.point.y - point.y);
+  return sites.filter((site) => distance(site) < radius).sort((a, b) => distance(a) - distance(b))[0];
 }
 
+/** @param {number} node */
 function balance(node) {
   const { roads, state, plan } = app;
+  /** @param {Int32Array} ends */
   const total = (ends) => state.flow.reduce((sum, flow, section) => sum + (ends[section] === node ? flow : 0), 0);
   const served = plan.stations.reduce(
     (sum, station, index) => sum + (station.at_node === node ? state.load[index] : 0),
@@ -92,7 +121,7 @@ function balance(node) {
     total(roads.tail),
     served,
     state.unserved[node],
-  ].map((value) => figure(value * hourShare()));
+  ].map((value) => rate(value * hourShare()));
   return [
     "Intersection, cars an hour",
     `${into} in + ${arising} setting off`,
@@ -100,18 +129,13 @@ function balance(node) {
   ];
 }
 
+/** @param {L.LatLng} latlng */
 function describe(latlng) {
   const site = siteAt(latlng);
   byId("map-box").classList.toggle("over-site", Boolean(site));
   if (site) {
-    const note = site.outside
-      ? ", outside the area"
-      : site.node === null
-        ? ", too far from a road"
-        : site.private
-          ? ", private"
-          : "";
-    return [site.name, site.kind_label + note, `Click to ${site.ticked ? "untick" : "tick"}.`];
+    const kind = [site.kind_label, obstacleOf(site).toLowerCase()].filter(Boolean).join(", ");
+    return [site.name, kind, `Click to ${site.ticked ? "untick" : "tick"}.`];
   }
   const { roads } = app;
   const [point, pixel] = [project(latlng.lng, latlng.lat), 1 / 2 ** app.map.getZoom()];
@@ -125,9 +149,10 @@ function describe(latlng) {
     (section, back) =>
       section >= 0 && layer.words(section) && `${"→↘↓↙←↖↑↗"[(turn + 8 + 4 * back) % 8]} ${layer.words(section)}`,
   );
-  return [roads.names[roads.name[line]] || `A ${CLASS_NAMES[roads.lineClass[line]]}`, ...ways];
+  return [roads.names[roads.name[line]] || `A ${app.config.roadClasses[roads.lineClass[line]].name}`, ...ways];
 }
 
+/** @param {typeof placing} what */
 function setPlacing(what) {
   placing = what;
   byId("map-box").classList.toggle("placing", Boolean(what));
@@ -138,6 +163,7 @@ function setPlacing(what) {
   say("place", what && `Click the map to place the ${what}.`, { buttons });
 }
 
+/** @param {L.LatLng} latlng */
 function place(latlng) {
   const { lng, lat } = latlng.wrap();
   const [key, noun] = placing === "site" ? ["sites.custom", "Site"] : ["grid.custom", "Substation"];
@@ -165,7 +191,7 @@ function crowding() {
   const corners = boundsOf(app.plan.bounds);
   const size = app.map.project(corners.getNorthEast()).subtract(app.map.project(corners.getSouthWest()));
   const room = Math.sqrt(Math.abs(size.x * size.y) / app.plan.stations.length);
-  byId("map-box").dataset.crowding = room < 28 ? "dense" : room < 60 ? "busy" : "";
+  byId("map-box").dataset.crowding = CROWDING.find(({ underPx }) => room < underPx)?.name ?? "";
 }
 
 export function startMap() {
@@ -177,7 +203,8 @@ export function startMap() {
   map.getContainer().ariaLabel = "Map";
   map.getContainer().role = "region";
 
-  const busyElsewhere = (event) => !layer || app.drawing || event.originalEvent.target.closest?.(".marker");
+  /** @param {L.LeafletMouseEvent} event */
+  const busyElsewhere = (event) => !layer || app.drawing || targetOf(event.originalEvent).closest?.(".marker");
   map.on(
     "mousemove",
     (event) => busyElsewhere(event) || event.originalEvent.buttons || tip(describe(event.latlng), event.latlng),
@@ -192,8 +219,9 @@ export function startMap() {
     tip();
   });
   document.addEventListener("keydown", (event) => event.key === "Escape" && placing && setPlacing(null));
-  byId("layer").onchange = (event) => setLook({ layer: event.target.value });
+  layerChooser().onchange = () => setLook({ layer: layerChooser().value });
 
+  /** @type {SiteSettings} */
   let ticks = null;
   on("scenario", () => {
     if (ticks === app.scenario.sites) return;
@@ -213,18 +241,10 @@ export function startMap() {
     crowding();
   });
   on("state years", draw);
-  on(
-    "look",
-    (before) =>
-      ["layer", "hour", "year", "selected", "pinned"].some((name) => before[name] !== app.look[name]) && draw(),
-  );
-  startPlayer("hour", {
-    title: "Hour of the day",
-    range: () => ({ last: 23, resting: app.plan.dayShares.indexOf(Math.max(...app.plan.dayShares)) }),
-    words: (hour, peak) => `${String(hour).padStart(2, "0")}:00${peak ? " peak" : ""}`,
-    stepMs: 400,
-  });
-  Object.assign(actions, {
+  /** @type {(keyof Look)[]} */
+  const drawn = ["layer", "hour", "year", "selected", "pinned"];
+  on("look", (before) => drawn.some((name) => before[name] !== app.look[name]) && draw());
+  addActions({
     goTo,
     place: (what) => {
       if (what === "substation") act("tab", "grid");

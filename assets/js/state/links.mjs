@@ -1,32 +1,19 @@
 // The address bar as a link to what is shown, and the tab's own memory across reloads.
-// dashboard/links.py describes the format, and reads it.
-import { act, actions, app, button, el, on, same, say, setLook } from "./bus.mjs";
+// dashboard/backend/links.py describes the format, and reads it.
+import { actions, app, on, setLook } from "./bus.mjs";
+import { withDefaults, withoutDefaults } from "./defaults.mjs";
+import { button, el, say } from "./dom.mjs";
 import { idle, isCurrent } from "./planning.mjs";
-import { history as steps, replace, show } from "./scenario.mjs";
+import { history, replace, show } from "./scenario.mjs";
 import { ask } from "./server.mjs";
 
 const MEMORY = "chargeplan-1";
-const isGroup = (value) => value?.constructor === Object && Object.keys(value).length > 0;
-
-function withoutDefaults(value, usual) {
-  const changed = Object.entries(value).filter(([name, each]) => !same(each, usual[name]));
-  return Object.fromEntries(
-    changed.map(([name, each]) => [name, isGroup(usual[name]) ? withoutDefaults(each, usual[name]) : each]),
-  );
-}
-
-function withDefaults(value, usual) {
-  const filled = ([name, each]) => [
-    name,
-    isGroup(each) ? withDefaults(value[name] ?? {}, each) : (value[name] ?? each),
-  ];
-  return Object.fromEntries(Object.entries(usual).map(filled));
-}
 
 /** With the stations on screen, so that whoever opens it gets the same ones. */
 export const sharedScenario = () =>
   app.plan && isCurrent() ? { ...app.scenario, solution: app.plan.solution } : app.scenario;
 
+/** @returns {LinkedLook} */
 function look() {
   const { lat, lng } = app.map.getCenter();
   return { ...app.look, ...(app.plan && { centre: [+lat.toFixed(5), +lng.toFixed(5)], zoom: app.map.getZoom() }) };
@@ -34,7 +21,7 @@ function look() {
 
 async function fragment() {
   const text = JSON.stringify({
-    scenario: { format: 1, ...withoutDefaults(sharedScenario(), app.config.defaults) },
+    scenario: { format: app.config.defaults.format, ...withoutDefaults(sharedScenario(), app.config.defaults) },
     look: look(),
   });
   const packed = await new Response(
@@ -45,8 +32,13 @@ async function fragment() {
 }
 
 let warned = false;
-let written = []; // the last few links that this tab put in the address bar or opened, newest first
+/**
+ * The last few links that this tab put in the address bar or opened, newest first.
+ * @type {string[]}
+ */
+let written = [];
 
+/** @param {string} hash */
 function noteWritten(hash) {
   written = [...new Set([hash, ...written])].slice(0, 10);
 }
@@ -55,11 +47,11 @@ function noteWritten(hash) {
 function remember() {
   const kept = { written, scenario: sharedScenario(), look: look() };
   const light = JSON.stringify(kept.scenario).length < 50000;
-  for (const past of [steps.past.slice(light ? -30 : -1), []]) {
+  for (const past of [history.past.slice(light ? -30 : -1), []]) {
     try {
       return sessionStorage.setItem(
         MEMORY,
-        JSON.stringify({ ...kept, past, future: light ? steps.future.slice(-30) : [] }),
+        JSON.stringify({ ...kept, past, future: light ? history.future.slice(-30) : [] }),
       );
     } catch {
       continue;
@@ -71,7 +63,7 @@ function remember() {
 }
 
 function keepUp() {
-  let timer;
+  let timer = 0;
   on("scenario look busy moved", () => {
     clearTimeout(timer);
     timer = setTimeout(async () => {
@@ -85,12 +77,14 @@ function keepUp() {
   addEventListener("hashchange", () => location.hash && open(replace));
 }
 
+/** @param {LinkedLook} look */
 function apply({ centre, zoom, ...rest }) {
   app.keepView = Boolean(centre && zoom);
   if (app.keepView) app.map.setView(centre, zoom, { animate: false });
   setLook({ selected: undefined, pinned: undefined, hour: undefined, year: undefined, ...rest });
 }
 
+/** @param {(scenario: Scenario) => void} take */
 async function open(take, hash = location.hash) {
   try {
     const opened = await ask("link/open", { fragment: hash.slice(1) });
@@ -100,12 +94,13 @@ async function open(take, hash = location.hash) {
     take(opened.scenario);
     return true;
   } catch (error) {
-    const retry = error.message.startsWith("The server") ? [button("Try again", () => open(replace, hash))] : [];
+    const retry = error.serverFault ? [button("Try again", () => open(replace, hash))] : [];
     say("link", error.message, { problem: true, buttons: retry });
     return false;
   }
 }
 
+/** @returns {{ written: string[], scenario: Scenario, look: LinkedLook, past: Scenario[], future: Scenario[] } | null} */
 function recalled() {
   try {
     return JSON.parse(sessionStorage.getItem(MEMORY));
@@ -117,11 +112,13 @@ function recalled() {
 /** A link, unless it is the one that this tab wrote: then the tab's memory is as new, and has the undo steps. */
 export async function restore() {
   const kept = recalled();
+  /** @type {(scenario: Scenario) => Scenario} */
   const filled = (scenario) => withDefaults(scenario, app.config.defaults);
-  if (kept) Object.assign(steps, { past: kept.past.map(filled), future: kept.future.map(filled) });
+  if (kept) Object.assign(history, { past: kept.past.map(filled), future: kept.future.map(filled) });
   written = kept?.written ?? [];
   // A reload asks for the address as it was when it began, and the tab may have written newer ones since.
-  const own = performance.getEntriesByType("navigation")[0]?.type === "reload" ? written : written.slice(0, 1);
+  const [navigation] = /** @type {PerformanceNavigationTiming[]} */ (performance.getEntriesByType("navigation"));
+  const own = navigation?.type === "reload" ? written : written.slice(0, 1);
   if (!location.hash || own.includes(location.hash) || !(await open(show))) {
     if (kept) apply(kept.look);
     show(kept ? filled(kept.scenario) : app.config.opening);
@@ -145,6 +142,7 @@ actions.copyLink = async () => {
   if (["127.0.0.1", "localhost", "[::1]"].includes(location.hostname))
     notes.push("Its address is this computer's: a colleague needs Chargeplan running on theirs.");
   const url = `${location.origin}${location.pathname}#${link}`;
+  /** @type {HTMLInputElement} */
   const field = el("input", {
     id: "link",
     value: url,

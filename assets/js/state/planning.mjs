@@ -1,12 +1,15 @@
 // Keeping the plan on screen in step with the scenario. A failure leaves the last plan where it is.
-import { act, actions, app, button, byId, el, emit, on, refusal, same, say } from "./bus.mjs";
-import { Roads } from "../map/roads.mjs";
+import { actions, app, emit, on, refusal, same } from "./bus.mjs";
+import { act, button, byId, el, say } from "./dom.mjs";
+import { overlay, unpacked } from "./payloads.mjs";
+import { Roads } from "./roads.mjs";
 import { history, show } from "./scenario.mjs";
-import { Slot, ask, unpacked } from "./server.mjs";
+import { Slot, ask } from "./server.mjs";
 
 const slot = new Slot("plan");
-let asked = null; // the settings last sent
-let planned = null; // the settings of the finished plan on screen
+let asked = ""; // the settings last sent
+let planned = ""; // the settings of the finished plan on screen
+/** @type {string[]} */
 let shownOutage = null;
 let turn = 0; // replies to anything but the newest request are dropped
 let planning = false;
@@ -15,6 +18,10 @@ let switching = 0;
 const settings = () => JSON.stringify({ ...app.scenario, name: undefined, outage: undefined });
 export const isCurrent = () => planned === settings();
 
+/**
+ * @param {string} words
+ * @param {number} [done]
+ */
 function progress(words, done) {
   byId("progress").replaceChildren(
     el("span", {}, words),
@@ -25,15 +32,14 @@ function progress(words, done) {
 }
 
 function rest() {
-  const { plan } = app;
-  const verdict = plan?.status === "optimal" ? "Solved: proven optimal" : "Solved: the best found in the time";
-  const stale =
-    document.body.dataset.draft === "true"
-      ? "A first plan: the search did not finish"
-      : "The plan shown is for earlier settings";
-  progress(isCurrent() ? verdict : plan ? stale : "No plan yet");
+  if (isCurrent())
+    progress(app.plan.status === "optimal" ? "Solved: proven optimal" : "Solved: the best found in the time");
+  else if (!app.plan) progress("No plan yet");
+  else if (document.body.dataset.draft === "true") progress("A first plan: the search did not finish");
+  else progress("The plan shown is for earlier settings");
 }
 
+/** @param {Refusal} error */
 function fail(error) {
   if (!error.forPlanner) throw error;
   const buttons = [button("Try again", () => act("replan"))];
@@ -45,23 +51,10 @@ function fail(error) {
   );
 }
 
-/** An outage's changes, laid over the plan's N-0. */
-function overlay(plan, changes) {
-  const state = unpacked(changes);
-  for (const [where, names] of [
-    ["sections", ["flow"]],
-    ["nodes", ["station", "minutes", "unserved", "arrivals"]],
-  ]) {
-    for (const name of names) {
-      const values = plan[name].slice();
-      let at = 0;
-      state[where].forEach((step, index) => (values[(at += step)] = state[name][index]));
-      state[name] = values;
-    }
-  }
-  return state;
-}
-
+/**
+ * @param {string} key
+ * @param {() => boolean} stillWanted
+ */
 async function display(key, stillWanted) {
   const outage = app.scenario.outage;
   const reply = await ask("plan", { plan: key, outage });
@@ -79,23 +72,27 @@ async function display(key, stillWanted) {
 
 async function replan() {
   const mine = ++turn;
-  let draft = null;
-  [asked, planning] = [settings(), true];
-  document.body.dataset.draft = false;
+  let draft = "";
+  asked = settings();
+  planning = true;
+  document.body.dataset.draft = "false";
   say("plan");
   progress("Starting", 0);
   try {
     const result = await slot.run({ task: "plan", scenario: app.scenario }, async (news) => {
       progress(draft && news.done < 0.5 ? "First plan shown; improving it" : news.stage, news.done);
       if (!news.draft || news.draft === draft) return;
-      const key = (draft = news.draft);
+      const key = news.draft;
+      draft = key;
       if (await display(key, () => mine === turn && draft === key).catch(() => false)) {
-        [planned, document.body.dataset.draft] = [null, true];
+        planned = "";
+        document.body.dataset.draft = "true";
       }
     });
-    draft = null;
+    draft = "";
     if (!result || !(await display(result.plan, () => mine === turn))) return;
-    [planned, document.body.dataset.draft] = [asked, false];
+    planned = asked;
+    document.body.dataset.draft = "false";
     settle();
   } catch (error) {
     if (mine === turn) fail(error);
@@ -116,14 +113,17 @@ function settle() {
   if (!same(shownOutage, scenario.outage)) return switchStations();
   if (state.off.length < scenario.outage.length) {
     say("outage", "Some stations that were switched off are not in this plan.");
-    show({ ...scenario, outage: (shownOutage = state.off) });
+    shownOutage = state.off;
+    show({ ...scenario, outage: state.off });
   }
 }
 
 async function switchStations() {
   const { key, plan } = app;
-  const outage = (shownOutage = app.scenario.outage);
-  document.body.dataset.busy = ++switching > 0;
+  const { outage } = app.scenario;
+  shownOutage = outage;
+  switching += 1;
+  document.body.dataset.busy = "true";
   try {
     const changes = await ask("state", { plan: key, outage });
     if (app.plan !== plan || shownOutage !== outage) return;
@@ -133,19 +133,28 @@ async function switchStations() {
     if (error.gone) replan();
     else fail(error);
   } finally {
-    document.body.dataset.busy = --switching > 0 || planning;
+    switching -= 1;
+    document.body.dataset.busy = String(switching > 0 || planning);
     emit("busy");
   }
 }
 
-/** Resolves once no plan or outage is on its way. */
+/**
+ * Resolves once no plan or outage is on its way.
+ * @returns {Promise<void>}
+ */
 export const idle = () =>
   new Promise((resolve) => {
+    /** @type {() => unknown} */
     const check = () => (planning || switching ? setTimeout(check, 50) : resolve());
     check();
   });
 
-/** Do something with the finished plan, making it again first if the server's cache has dropped it. */
+/**
+ * Do something with the finished plan, making it again first if the server's cache has dropped it.
+ * @template Result
+ * @param {() => Promise<Result>} work
+ */
 export async function withPlan(work) {
   await idle();
   if (!app.plan) throw refusal("There is no plan yet.");
@@ -167,7 +176,8 @@ export function startPlanning() {
   actions.replan = replan;
   actions.cancel = () => {
     slot.cancel();
-    [turn, planning] = [turn + 1, false];
+    turn += 1;
+    planning = false;
     rest();
     say("plan", "Cancelled.", { buttons: [button("Plan again", () => act("replan"))] });
   };

@@ -1,23 +1,38 @@
 // Editing the scenario, with undo and redo.
-import { actions, app, byId, emit, same } from "./bus.mjs";
+import { addActions, app, emit, same } from "./bus.mjs";
 
 const MOST_STEPS = 100;
+/** @type {{ past: Scenario[], future: Scenario[] }} */
 export const history = { past: [], future: [] };
 
-export const valueOf = (key, scenario = app.scenario) => key.split(".").reduce((place, name) => place[name], scenario);
+/** @param {string} key dotted, such as "siting.count" */
+export function valueOf(key, scenario = app.scenario) {
+  /** @type {any} */
+  let place = scenario;
+  for (const name of key.split(".")) place = place[name];
+  return place;
+}
 
+/**
+ * @param {any} place
+ * @param {string[]} path
+ * @param {unknown} value
+ * @returns {any}
+ */
 function withValue(place, [name, ...rest], value) {
   return { ...place, [name]: rest.length ? withValue(place[name], rest, value) : value };
 }
 
+/** @param {Scenario} scenario */
 export function show(scenario) {
   app.scenario = scenario;
-  byId("undo").disabled = !history.past.length;
-  byId("redo").disabled = !history.future.length;
   emit("scenario");
 }
 
-/** Take another scenario, as one step that can be undone. */
+/**
+ * Take another scenario, as one step that can be undone.
+ * @param {Scenario} scenario
+ */
 export function replace(scenario) {
   if (same(scenario, app.scenario)) return;
   history.past = [...history.past.slice(1 - MOST_STEPS), app.scenario];
@@ -25,7 +40,10 @@ export function replace(scenario) {
   show(scenario);
 }
 
-/** Change settings by dotted key. Stations kept from a link hold only for the settings that they came with. */
+/**
+ * Change settings by dotted key. Stations kept from a link hold only for the settings that they came with.
+ * @param {Changes} changes
+ */
 export function edit(changes) {
   let scenario = app.scenario;
   for (const [key, value] of Object.entries(changes)) {
@@ -36,34 +54,66 @@ export function edit(changes) {
   replace(scenario);
 }
 
+/**
+ * @param {Scenario[]} from
+ * @param {Scenario[]} to
+ */
 function travel(from, to) {
   if (!from.length) return;
   to.push(app.scenario);
   show(from.pop());
 }
 
-/** A list with these items put in or taken out. */
+/**
+ * A list with these items put in or taken out.
+ * @template Item
+ * @param {Item[]} list
+ * @param {Item[]} items
+ * @param {boolean} wanted
+ */
 export function including(list, items, wanted) {
   const given = new Set(items);
   const rest = list.filter((item) => !given.has(item));
   return wanted ? [...rest, ...given] : rest;
 }
 
+/** @param {Site} site */
 const tickedByDefault = (site) =>
-  site.own_id !== null || (app.scenario.sites.kinds.includes(site.kind) && !site.private);
+  site.default_tick === "always" || (site.default_tick === "with_kind" && app.scenario.sites.kinds.includes(site.kind));
 
-/** The plan's sites with the scenario's ticks, which may be newer. The rule is `ticked_sites` in core/sites.py. */
+/**
+ * The plan's sites, with the planner's choices laid over them: those may be newer than the plan.
+ * @returns {Site[]}
+ */
 export function sitesNow() {
-  const [required, included, excluded] = ["required", "included", "excluded"].map(
-    (name) => new Set(app.scenario.sites[name]),
-  );
+  const { sites } = app.scenario;
+  const required = new Set(sites.required);
+  /** @type {Map<string, boolean>} */
+  const chosen = new Map();
+  for (const id of sites.included) chosen.set(id, true);
+  for (const id of sites.excluded) chosen.set(id, false);
+  for (const id of sites.required) chosen.set(id, true);
   return (app.plan?.sites ?? []).map((site) => ({
     ...site,
     required: required.has(site.id),
-    ticked: required.has(site.id) || (!excluded.has(site.id) && (tickedByDefault(site) || included.has(site.id))),
+    ticked: chosen.get(site.id) ?? tickedByDefault(site),
   }));
 }
 
+/**
+ * Why a site may not be a candidate, or "".
+ * @param {Site} site
+ */
+export function obstacleOf(site) {
+  if (site.outside) return "Outside the area";
+  if (site.node === null) return "Too far from a road";
+  return site.private ? "Private" : "";
+}
+
+/**
+ * @param {Site[]} sites
+ * @param {boolean} ticked
+ */
 export function tick(sites, ticked) {
   const { required, included, excluded } = app.scenario.sites;
   const ids = sites.map((site) => site.id);
@@ -75,7 +125,12 @@ export function tick(sites, ticked) {
   });
 }
 
-export function require(id, wanted, instead = null) {
+/**
+ * @param {string} id
+ * @param {boolean} wanted
+ * @param {string} [instead] a site to untick in the same step
+ */
+export function setRequired(id, wanted, instead = null) {
   const { required, excluded } = app.scenario.sites;
   const dropped = instead ? [instead] : [];
   edit({
@@ -84,14 +139,16 @@ export function require(id, wanted, instead = null) {
   });
 }
 
+/** @param {string[]} ids */
 export function removeOwn(ids) {
   const { sites, grid } = app.scenario;
   const gone = new Set(ids);
+  /** @param {Record<string, unknown>} record */
   const without = (record) => Object.fromEntries(Object.entries(record).filter(([id]) => !gone.has(id)));
   edit({
-    ...Object.fromEntries(
-      ["required", "included", "excluded"].map((name) => [`sites.${name}`, including(sites[name], ids, false)]),
-    ),
+    "sites.required": including(sites.required, ids, false),
+    "sites.included": including(sites.included, ids, false),
+    "sites.excluded": including(sites.excluded, ids, false),
     "sites.custom": sites.custom.filter((site) => !gone.has(site.id)),
     "sites.edits": without(sites.edits),
     "grid.custom": grid.custom.filter((site) => !gone.has(site.id)),
@@ -99,19 +156,11 @@ export function removeOwn(ids) {
   });
 }
 
-Object.assign(actions, {
+addActions({
   set: edit,
   undo: () => travel(history.past, history.future),
   redo: () => travel(history.future, history.past),
   outage: (ids) => edit({ outage: ids }),
   toggle: (id) => edit({ outage: including(app.scenario.outage, [id], !app.scenario.outage.includes(id)) }),
-  swap: ([station, site]) => require(site, true, station),
-});
-
-document.addEventListener("keydown", (event) => {
-  const key = (event.ctrlKey || event.metaKey) && event.key.toLowerCase();
-  if ((key !== "z" && key !== "y") || event.target.matches("input[type=text], input[type=search], input[type=number]"))
-    return;
-  event.preventDefault();
-  actions[key === "y" || event.shiftKey ? "redo" : "undo"]();
+  swap: ([station, site]) => setRequired(site, true, station),
 });

@@ -1,10 +1,23 @@
 // Talking to the server: quick requests, and jobs through Dash's background callbacks.
-import { app, on, refusal, setProps } from "./bus.mjs";
+import { app, on, refusal } from "./bus.mjs";
+import { setProps } from "./dom.mjs";
+
+/**
+ * @typedef {object} Job
+ * @property {(result: JobResult | null) => void} resolve
+ * @property {(error: Refusal) => void} reject
+ * @property {(news: JobProgress) => void} onProgress
+ * @property {number} [timer]
+ */
 
 const SILENCE_MS = 15000;
 const NO_ANSWER = "The server did not answer. Your settings and the last plan are kept.";
 
-/** GET, or POST a file or JSON. Resolves to the response, or throws a sentence. */
+/**
+ * GET, or POST a file or JSON. Resolves to the response, or throws a sentence.
+ * @param {string} path
+ * @param {object} [body]
+ */
 export async function request(path, body, timeoutMs = 60000) {
   const isFile = body instanceof Blob;
   const post = body && {
@@ -19,34 +32,28 @@ export async function request(path, body, timeoutMs = 60000) {
       signal: AbortSignal.timeout(timeoutMs),
     });
   } catch {
-    throw refusal(NO_ANSWER, { retry: true });
+    throw refusal(NO_ANSWER, { retry: true, serverFault: true });
   }
   if (response.ok) return response;
   const { error } = await response.json().catch(() => ({}));
   throw refusal(error ?? `The server failed (HTTP ${response.status}).`, {
     gone: response.status === 410,
+    serverFault: !error || response.status >= 500,
     retry: true,
   });
 }
 
+/**
+ * @template {keyof Replies} Path
+ * @param {Path} path
+ * @param {object} [body]
+ * @param {number} [timeoutMs]
+ * @returns {Promise<Replies[Path]>}
+ */
 export async function ask(path, body, timeoutMs) {
   return (await request(path, body, timeoutMs)).json().catch(() => {
-    throw refusal(NO_ANSWER, { retry: true });
+    throw refusal(NO_ANSWER, { retry: true, serverFault: true });
   });
-}
-
-const TYPES = { i1: Int8Array, i2: Int16Array, i4: Int32Array, f4: Float32Array };
-
-/** Turn a payload's packed arrays into typed ones. */
-export function unpacked(payload) {
-  for (const [name, value] of Object.entries(payload)) {
-    if (!value?.typed) continue;
-    const text = atob(value.data);
-    const bytes = new Uint8Array(text.length);
-    for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
-    payload[name] = new TYPES[value.typed](bytes.buffer);
-  }
-  return payload;
 }
 
 export const randomKey = (words = 4) =>
@@ -54,12 +61,15 @@ export const randomKey = (words = 4) =>
 
 /** One job at a time. A newer one supersedes the last, whose promise then resolves to null. */
 export class Slot {
+  /** @type {Job | null} */
   #job = null;
   #count = 0;
 
+  /** @param {string} name */
   constructor(name) {
     this.name = name;
     this.channel = randomKey();
+    /** @param {JobProgress | JobResult} news */
     const mine = (news) => this.#job && news && (news.id ?? this.#count) === this.#count;
     on(`progress:${name}`, (news) => {
       if (!mine(news)) return;
@@ -69,6 +79,11 @@ export class Slot {
     on(`result:${name}`, (result) => mine(result) && this.#end(result));
   }
 
+  /**
+   * @param {object} task
+   * @param {Job["onProgress"]} [onProgress]
+   * @returns {Promise<JobResult | null>}
+   */
   run(task, onProgress = () => {}) {
     this.#end(null);
     return new Promise((resolve, reject) => {
@@ -90,6 +105,7 @@ export class Slot {
     this.#job.timer = setTimeout(giveUp, SILENCE_MS);
   }
 
+  /** @param {JobResult | null} result */
   #end(result) {
     const job = this.#job;
     this.#job = null;

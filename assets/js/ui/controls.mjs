@@ -1,22 +1,27 @@
 // The settings' inputs, built from what dashboard/panels/parts.py describes and kept the same as the scenario.
-import { actions, app, byId, counted, el, number, on, say } from "../state/bus.mjs";
+import { actions, app, on } from "../state/bus.mjs";
+import { all, byId, el, say, targetOf } from "../state/dom.mjs";
+import { counted, number, parseNumber } from "../state/numbers.mjs";
 import { edit, including, sitesNow, valueOf } from "../state/scenario.mjs";
 
+/** @typedef {(value: any) => void} Setter */
+/** @typedef {[elements: HTMLElement[], show: Setter]} Inputs the elements, and a function that shows a value in them */
+
+/** @type {Map<string, { node: HTMLElement, show: Setter, when: string | null, shown?: unknown }>} */
 const controls = new Map();
 
-/** Takes 1500, 1 500, 1,500, 0.5 and 0,5. */
-export function parseNumber(text) {
-  const bare = String(text).replace(/[\s'’]/g, "");
-  return Number(/^[1-9]\d{0,2}(,\d{3})+(\.\d*)?$/.test(bare) ? bare.replaceAll(",", "") : bare.replace(",", "."));
-}
-
+/** @param {Control} about */
 const caption = ({ title, unit, assumed }) => [
   unit ? `${title}, ${unit}` : title,
   assumed && " ",
   assumed && el("span", { className: "tag" }, "assumed"),
 ];
 
-/** Empty goes back to the default. A value out of range is refused, and the setting stays. */
+/**
+ * Empty goes back to the default. A value out of range is refused, and the setting stays.
+ * @param {Control} about
+ * @param {Setter} set
+ */
 function numberBox({ key, title, whole, ge, gt, le, placeholder }, set) {
   const box = el("input", { type: "text", inputMode: "decimal", ariaLabel: title, placeholder: placeholder ?? "" });
   box.onchange = () => {
@@ -30,23 +35,39 @@ function numberBox({ key, title, whole, ge, gt, le, placeholder }, set) {
   return box;
 }
 
-function textBox({ title, max_length: maxLength = 300 }, set) {
-  const box = el("input", { type: "text", maxLength, ariaLabel: title, onchange: () => set(box.value) });
+/**
+ * @param {Control} about
+ * @param {Setter} set
+ */
+function textBox({ title, max_length: maxLength = app.config.limits.nameLength }, set) {
+  const box = el("input", { type: "text", maxLength, ariaLabel: title });
+  box.onchange = () => set(box.value);
   return box;
 }
 
+/** @type {(about: Control, box: HTMLInputElement) => Inputs} */
 const labelled = (about, box) => [[el("span", {}, caption(about)), box], (value) => (box.value = value ?? "")];
 
+/**
+ * @param {Control} about
+ * @param {"radio" | "checkbox"} type
+ * @param {(option: unknown, wanted: boolean) => void} choose
+ * @param {(value: any, option: unknown) => boolean} isChosen
+ * @returns {Inputs}
+ */
 function group(about, type, choose, isChosen) {
-  const inputs = about.options.map(([value]) =>
-    el("input", { type, name: about.key, onchange: (event) => choose(value, event.target.checked) }),
-  );
+  const inputs = about.options.map(([value]) => {
+    const input = el("input", { type, name: about.key });
+    input.onchange = () => choose(value, input.checked);
+    return input;
+  });
   const labels = inputs.map((input, index) => el("label", {}, input, about.options[index][1]));
+  /** @type {Setter} */
   const show = (value) => inputs.forEach((input, index) => (input.checked = isChosen(value, about.options[index][0])));
   return [[el("fieldset", {}, el("legend", {}, caption(about)), labels)], show];
 }
 
-// Each kind gives its elements, and a function that shows a value in them.
+/** @type {Record<string, (about: Control, set: Setter) => Inputs>} */
 const KINDS = {
   number: (about, set) => labelled(about, numberBox(about, set)),
   text: (about, set) => labelled(about, textBox(about, set)),
@@ -63,14 +84,16 @@ const KINDS = {
       (value, option) => value.includes(option),
     ),
   switch(about, set) {
-    const box = el("input", { type: "checkbox", onchange: () => set(box.checked) });
+    const box = el("input", { type: "checkbox" });
+    box.onchange = () => set(box.checked);
     return [[el("label", {}, box, about.title)], (value) => (box.checked = value)];
   },
   slider(about, set) {
     const box = numberBox(about, set);
-    const range = el("input", { type: "range", step: about.step, ariaLabel: about.title });
+    const range = el("input", { type: "range", step: String(about.step), ariaLabel: about.title });
     range.oninput = () => (box.value = range.value);
     range.onchange = () => set(range.valueAsNumber); // on release
+    /** @type {Setter} */
     const show = (value) => {
       const most = about.key === "siting.count" && app.plan ? Math.min(app.plan.candidates, 300) : about.max;
       Object.assign(range, { min: about.min, max: Math.max(most, value), value });
@@ -87,8 +110,9 @@ function showValues() {
     control.node.hidden = Boolean(when) && valueOf(when) !== wanted;
     control.node.classList.toggle("changed", value !== valueOf(key, app.config.defaults));
     // A plan that arrives must not undo what the planner is in the middle of typing or dragging.
-    if (value !== control.shown || !control.node.contains(document.activeElement))
-      control.show((control.shown = value));
+    if (value === control.shown && control.node.contains(document.activeElement)) continue;
+    control.shown = value;
+    control.show(value);
   }
   const [counts, sites] = [app.scenario.traffic.counts.length, sitesNow()];
   const ticked = `${number(sites.filter((site) => site.ticked).length)} of ${counted(sites.length, "site")} ticked.`;
@@ -98,6 +122,10 @@ function showValues() {
   byId("sites-words").textContent = app.plan ? `${ticked} Click a square on the map to change one.` : "";
 }
 
+/**
+ * @param {string} key
+ * @param {unknown} value
+ */
 function take(key, value) {
   say("control");
   if (key === "traffic.hourly" && value === "custom" && !app.scenario.traffic.hourly_shares) actions.upload("curve");
@@ -106,30 +134,30 @@ function take(key, value) {
 }
 
 export function startControls() {
-  for (const node of document.querySelectorAll(".control")) {
+  for (const node of all(".control")) {
+    /** @type {Control} */
     const about = { key: node.dataset.key, ...JSON.parse(node.dataset.control) };
     const [elements, show] = KINDS[about.kind](about, (value) => take(about.key, value));
     node.replaceChildren(...elements);
     node.querySelectorAll("input").forEach((input) => (input.ariaDescription = node.dataset.hint));
     controls.set(about.key, { node, show, when: about.when });
   }
-  for (const event of ["mouseover", "focusin"]) {
-    byId("sidebar").addEventListener(event, ({ target }) => {
-      byId("hint").textContent = target.closest("[data-hint]")?.dataset.hint ?? "";
+  for (const name of ["mouseover", "focusin"]) {
+    byId("sidebar").addEventListener(name, (event) => {
+      byId("hint").textContent = targetOf(event).closest("[data-hint]")?.getAttribute("data-hint") ?? "";
     });
   }
-  let shown = {};
+  let shown = new Map();
   on("scenario", () => {
-    const onlyOutage = Object.keys(app.scenario).every(
-      (name) => name === "outage" || app.scenario[name] === shown[name],
-    );
-    shown = app.scenario;
+    const groups = Object.entries(app.scenario);
+    const onlyOutage = groups.every(([name, group]) => name === "outage" || group === shown.get(name));
+    shown = new Map(groups);
     if (!onlyOutage) showValues();
   });
   on("plan", showValues);
   actions.reveal = (key) => {
     const { node } = controls.get(key);
-    for (let folded = node; (folded = folded.parentElement.closest("details"));) folded.open = true;
+    for (const folded of all("details")) if (folded.contains(node)) folded.setAttribute("open", "");
     node.scrollIntoView({ block: "center" });
     node.querySelector("input").focus();
   };

@@ -1,9 +1,14 @@
 // Exports, and the scenario as a file.
-import { actions, app, el, say } from "../state/bus.mjs";
+import { addActions, app } from "../state/bus.mjs";
+import { el, say } from "../state/dom.mjs";
 import { sharedScenario } from "../state/links.mjs";
 import { isCurrent, withPlan } from "../state/planning.mjs";
 import { request } from "../state/server.mjs";
 
+/**
+ * @param {Blob} blob
+ * @param {string} file
+ */
 function download(blob, file) {
   const stem =
     app.scenario.name
@@ -15,6 +20,7 @@ function download(blob, file) {
   setTimeout(() => URL.revokeObjectURL(link.href), 60000);
 }
 
+/** @param {[file: string, style: string]} asked */
 async function exportFile([file, style]) {
   const about = () => ({ plan: app.key, outage: app.state.off, name: app.scenario.name, style });
   say("export", `Preparing ${file}…`, { stay: true });
@@ -25,7 +31,7 @@ async function exportFile([file, style]) {
   }
 }
 
-Object.assign(actions, {
+addActions({
   export: exportFile,
   save: () =>
     download(new Blob([JSON.stringify(sharedScenario(), null, 2)], { type: "application/json" }), "scenario.json"),

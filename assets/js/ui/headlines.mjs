@@ -1,5 +1,7 @@
 // The figures above the map, the outage in words, and the plan's notes.
-import { act, app, button, byId, counted, el, on } from "../state/bus.mjs";
+import { app, on } from "../state/bus.mjs";
+import { act, button, byId, el } from "../state/dom.mjs";
+import { counted } from "../state/numbers.mjs";
 
 function showState() {
   const { state, plan } = app;

@@ -1,19 +1,25 @@
 // The tabs under the map. Only the view on screen is asked for, and only when what it shows has changed.
-import { act, actions, afterPaint, app, button, byId, emit, on, same, say, setLook, setProps } from "../state/bus.mjs";
+import { addActions, app, emit, on, same, setLook } from "../state/bus.mjs";
+import { act, afterPaint, all, button, byId, say, setProps } from "../state/dom.mjs";
 import { withPlan } from "../state/planning.mjs";
-import { startPlayer } from "./player.mjs";
 import { Slot, ask } from "../state/server.mjs";
+import { clickAt } from "./clicks.mjs";
 
 const studies = new Slot("study");
+/** @type {Record<string, { question: { plan: string } | null, number: number }>} */
 const asked = {};
+/** @type {object | null} */
 let studying = null;
 let count = 0;
-let layerBeforeGrid = null;
+let layerBeforeGrid = "";
 
-const tabs = () => [...document.querySelectorAll("[role=tab]")];
+const tabs = () => all("[role=tab]");
+/** @type {(node: HTMLElement) => string} */
 const valueIn = (node) => JSON.parse(node.dataset.value);
-const viewButtons = (tab) => [...byId(`panel-${tab}`).querySelectorAll("[data-do=view]")];
+/** @param {string} tab */
+const viewButtons = (tab) => all("[data-do=view]", byId(`panel-${tab}`));
 
+/** @param {string} tab */
 export function viewOf(tab) {
   const names = viewButtons(tab).map(valueIn);
   return names.includes(app.look.views[tab]) ? app.look.views[tab] : names[0];
@@ -27,10 +33,8 @@ function arrange() {
     Object.assign(tab, { ariaSelected: current, tabIndex: current ? 0 : -1 });
     panel.classList.toggle("current", current);
     panel.dataset.view = view ?? "";
-    viewButtons(name).forEach((each) => (each.ariaPressed = valueIn(each) === view));
-    panel
-      .querySelectorAll(".toolbar [data-view]")
-      .forEach((tool) => (tool.hidden = !tool.dataset.view.split(" ").includes(view)));
+    for (const each of viewButtons(name)) each.ariaPressed = String(valueIn(each) === view);
+    for (const tool of all(".toolbar [data-view]", panel)) tool.hidden = !tool.dataset.view.split(" ").includes(view);
   }
 }
 
@@ -49,10 +53,11 @@ function refresh(again = false) {
   };
   if (!again && same(question, asked[tab]?.question)) return;
   asked[tab] = { question, number: ++count };
-  byId(`panel-${tab}`).ariaBusy = true;
+  byId(`panel-${tab}`).ariaBusy = "true";
   setProps(`${tab}-ask`, { data: { ...question, number: count } });
 }
 
+/** @param {object} needs */
 async function study(needs) {
   if (same(needs, studying)) return;
   studying = needs;
@@ -61,16 +66,24 @@ async function study(needs) {
     studying = null;
     refresh(true);
   } catch (error) {
-    const retry = button("Try again", () => (say("study"), refresh(true)));
-    [studying, byId(`panel-${app.look.tab}`).ariaBusy] = [null, false];
+    const retry = button("Try again", () => {
+      say("study");
+      refresh(true);
+    });
+    studying = null;
+    byId(`panel-${app.look.tab}`).ariaBusy = "false";
     say("study", error.message, { problem: true, buttons: [retry] });
   }
 }
 
+/**
+ * @param {string} tab
+ * @param {TabNews} news
+ */
 function told(tab, news) {
   if (news.ask !== asked[tab]?.number) return;
   const panel = byId(`panel-${tab}`);
-  panel.ariaBusy = Boolean(news.needs);
+  panel.ariaBusy = String(Boolean(news.needs));
   panel.classList.toggle("has-chart", Boolean(news.chart));
   const { width, height } = news.chart || {};
   panel.style.cssText = height ? `--chart-width:${width}px;--chart-height:${height}px` : "";
@@ -85,21 +98,27 @@ function told(tab, news) {
   }
 }
 
-/** Charts name stations by label: "S3" selects one, and "S3+S7 out" switches them off. */
+/**
+ * @param {string} tab
+ * @param {{ points: ChartPoint[] }} clickData
+ */
 function clicked(tab, { points: [point] }) {
-  const idOf = (label) => app.plan.stations.find((station) => station.label === label)?.station_id;
-  const line = document.querySelector(`#${tab}-chart .js-plotly-plot`).data[point.curveNumber].meta;
-  if (String(point.y).endsWith(" out")) act("outage", point.y.slice(0, -4).split("+").map(idOf).filter(Boolean));
-  else if (idOf(line ?? point.x)) setLook({ selected: idOf(line ?? point.x) });
-  else if (viewOf(tab) === "phasing") setLook({ year: point.x });
+  const [plot] = /** @type {(HTMLElement & { data: Trace[] })[]} */ (all(`#${tab}-chart .js-plotly-plot`));
+  const click = clickAt(plot.data[point.curveNumber], point);
+  if (click) act(click.action, click.value);
   setProps(`${tab}-chart`, { clickData: null }); // or the same point could not be clicked twice
 }
 
+/** @param {string} tab */
 function chooseTab(tab) {
   let { layer } = app.look;
-  if (tab === "grid" && layer !== "grid") [layerBeforeGrid, layer] = [layer, "grid"];
-  else if (tab !== "grid" && layerBeforeGrid)
-    [layer, layerBeforeGrid] = [layer === "grid" ? layerBeforeGrid : layer, null];
+  if (tab === "grid" && layer !== "grid") {
+    layerBeforeGrid = layer;
+    layer = "grid";
+  } else if (tab !== "grid" && layerBeforeGrid) {
+    if (layer === "grid") layer = layerBeforeGrid;
+    layerBeforeGrid = "";
+  }
   setLook({ tab, layer, year: undefined });
 }
 
@@ -125,24 +144,23 @@ export function startPanels() {
     on(`clicked:${valueIn(tab)}`, (click) => click && clicked(valueIn(tab), click));
     tab.onkeydown = (event) => {
       const step = { ArrowRight: 1, ArrowLeft: -1 }[event.key];
-      const next = step && tabs().at((tabs().indexOf(tab) + step) % tabs().length);
-      if (next) (next.focus(), next.click());
+      if (!step) return;
+      const next = tabs().at((tabs().indexOf(tab) + step) % tabs().length);
+      next.focus();
+      next.click();
     };
   }
-  startPlayer("year", {
-    title: "Year",
-    range: () => ({ last: app.plan.years, resting: app.plan.years }),
-    words: (year) => `Year ${year}`,
-    stepMs: 900,
-  });
-  Object.assign(actions, {
+  addActions({
     tab: chooseTab,
     view: (view) => setLook({ views: { ...app.look.views, [app.look.tab]: view }, year: undefined }),
     select: (id) => setLook({ selected: id ?? undefined }),
     year: (year) => setLook({ year }),
     pin,
     unpin: () => setLook({ pinned: undefined }),
-    compare: () => (chooseTab("compare"), app.look.pinned || pin()),
+    async compare() {
+      chooseTab("compare");
+      if (!app.look.pinned) await pin();
+    },
     enlarge() {
       byId("enlarge").textContent = document.body.classList.toggle("enlarged") ? "Shrink" : "Enlarge";
     },

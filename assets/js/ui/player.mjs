@@ -1,15 +1,26 @@
-// A slider with a play button, over one number of the view.
-import { app, button, byId, el, on, setLook } from "../state/bus.mjs";
+// The sliders with a play button: one over the hours of the day, one over the years.
+import { app, on, setLook } from "../state/bus.mjs";
+import { button, byId, el } from "../state/dom.mjs";
 
-/** `range` gives the last value and the resting one; `words` names a value. */
-export function startPlayer(name, { title, range, words, stepMs }) {
-  let timer = null;
-  const slider = el("input", { type: "range", min: 0, step: 1, ariaLabel: title });
+/**
+ * `range` gives the last value and the resting one; `words` names a value.
+ * @param {"hour" | "year"} name
+ * @param {object} player
+ * @param {string} player.title
+ * @param {() => { last: number, resting: number }} player.range
+ * @param {(value: number, resting: boolean) => string} player.words
+ * @param {number} player.stepMs
+ */
+function startPlayer(name, { title, range, words, stepMs }) {
+  let timer = 0;
+  const slider = el("input", { type: "range", min: "0", step: "1", ariaLabel: title });
   const reading = el("output");
   const play = button("▶", () => (timer ? stop() : start()), { ariaLabel: `Play: ${title.toLowerCase()}` });
+  /** @param {number | undefined} value */
   const choose = (value) => setLook({ [name]: value });
   function stop() {
-    timer = clearInterval(timer);
+    clearInterval(timer);
+    timer = 0;
     play.textContent = "▶";
   }
   function start() {
@@ -32,5 +43,20 @@ export function startPlayer(name, { title, range, words, stepMs }) {
     const value = Math.min(app.look[name] ?? resting, last);
     Object.assign(slider, { max: last, value, ariaValueText: words(value, value === resting) });
     reading.textContent = slider.ariaValueText;
+  });
+}
+
+export function startPlayers() {
+  startPlayer("hour", {
+    title: "Hour of the day",
+    range: () => ({ last: 23, resting: app.plan.dayShares.indexOf(Math.max(...app.plan.dayShares)) }),
+    words: (hour, peak) => `${String(hour).padStart(2, "0")}:00${peak ? " peak" : ""}`,
+    stepMs: 400,
+  });
+  startPlayer("year", {
+    title: "Year",
+    range: () => ({ last: app.plan.years, resting: app.plan.years }),
+    words: (year) => `Year ${year}`,
+    stepMs: 900,
   });
 }

@@ -1,9 +1,28 @@
 // The three grids: stations, sites and substations. All that a map click does can be done here by keyboard.
-import { act, actions, afterPaint, app, byId, number, on, refusal, same, say, setLook } from "../state/bus.mjs";
-import { parseNumber } from "./controls.mjs";
+import { addActions, app, on, refusal, same, setLook } from "../state/bus.mjs";
+import { act, afterPaint, byId, say } from "../state/dom.mjs";
+import { cellNumber, number } from "../state/numbers.mjs";
+import { edit, obstacleOf, removeOwn, setRequired, sitesNow, tick } from "../state/scenario.mjs";
 import { viewOf } from "./panels.mjs";
-import { edit, removeOwn, require, sitesNow, tick } from "../state/scenario.mjs";
 
+/** @typedef {{ number: number, load: number, change: number, utilisation: number, wait: number }} Now */
+/** @typedef {Partial<Station & Site & Substation & Now & { on: boolean, keep: boolean, note: string, max_ports: number }>} Row */
+/** @typedef {import("ag-grid-community").ColDef<Row>} Column */
+/** @typedef {import("ag-grid-community").CellEditRequestEvent<Row>} CellEdit */
+/**
+ * @typedef {object} Grid
+ * @property {string} id
+ * @property {() => Row[]} rows
+ * @property {(event: CellEdit) => unknown} edit
+ * @property {import("ag-grid-community").GridApi<Row>} [api]
+ * @property {string[]} [headers]
+ * @property {Row[]} [shown]
+ */
+
+/** @param {Row} row */
+const isOwnSubstation = ({ id }) => app.scenario.grid.custom.some((each) => each.id === id);
+
+/** @type {(field: keyof Row, headerName: string, width: number, format?: (value: number) => string, more?: Column) => Column} */
 const figures = (field, headerName, width, format = (value) => number(value), more = {}) => ({
   field,
   headerName,
@@ -12,19 +31,27 @@ const figures = (field, headerName, width, format = (value) => number(value), mo
   valueFormatter: ({ value }) => (value == null ? "" : format(value)),
   ...more,
 });
+/** @param {number} value */
 const two = (value) => number(value, 2);
+/** @param {number} value */
 const percent = (value) => `${number(100 * value)} %`;
+/** @param {number} value */
 const minutes = (value) => (value === Infinity ? "no end" : number(value, 1));
+/** @type {(field: keyof Row, headerName: string, width: number) => Column} */
 const tickBox = (field, headerName, width) => ({ field, headerName, width, editable: true, cellDataType: "boolean" });
+/** @type {(more?: Column) => Column} */
 const name = (more) => ({ field: "name", headerName: "Name", flex: 1, minWidth: 150, ...more });
+/** @type {(field: keyof Row, headerName: string, width: number) => Column} */
 const typed = (field, headerName, width) =>
   figures(field, headerName, width, undefined, {
     editable: true,
     cellDataType: false,
     cellClass: "ag-right-aligned-cell editable",
   });
+/** @type {(test: (row: Row) => boolean) => Column} */
 const warned = (test) => ({ cellClassRules: { warned: ({ data }) => test(data) } });
 
+/** @type {Column[]} */
 const STATION = [
   { ...tickBox("on", "On", 48), pinned: "left" },
   {
@@ -38,10 +65,14 @@ const STATION = [
   name(),
 ];
 const PORTS = figures("ports", "Ports", 58, undefined, { cellStyle: { fontWeight: 700 } });
+/** @type {Record<string, () => Column[]>} */
 const COLUMNS = {
   sizing: () => [
     ...STATION,
-    ...[0, 1, 2].map((level) => figures(`arrivals_n${level}`, `Cars/h N\u2011${level}`, 64, two)),
+    figures("arrivals_n0", "Cars/h N\u20110", 64, two),
+    figures("arrivals_n1", "Cars/h N\u20111", 64, two),
+    figures("arrivals_n2", "Cars/h N\u20112", 64, two),
+
     PORTS,
     ...(app.plan.stations.some((station) => station.existing_ports) ? [figures("ports_to_add", "To add", 56)] : []),
     figures("installed_kw", "kW", 60),
@@ -93,7 +124,7 @@ const COLUMNS = {
   ],
   list: () => [
     tickBox("on", "On", 48),
-    name({ editable: ({ data }) => data.id.startsWith("custom/") }),
+    name({ editable: ({ data }) => isOwnSubstation(data) }),
     figures("stations", "Stations", 80),
     figures("peak_n0_kva", "Peak kVA, N-0", 110),
     figures(
@@ -105,12 +136,13 @@ const COLUMNS = {
     ),
     typed("headroom_kva", "Headroom kVA", 120),
     { field: "note", headerName: "Note", width: 130 },
-    { ...tickBox("keep", "Keep", 62), editable: ({ data }) => data.id.startsWith("custom/") },
+    { ...tickBox("keep", "Keep", 62), editable: ({ data }) => isOwnSubstation(data) },
   ],
 };
 
 function stationRows() {
   const { plan, state } = app;
+  /** @param {number} value */
   const wait = (value) => (value < 0 ? Infinity : value);
   const rows = plan.stations.map((station, index) => {
     const now = state.isOpen[index] && {
@@ -128,6 +160,7 @@ function stationRows() {
       ...now,
     };
   });
+  /** @param {Row} row */
   const gain = (row) => (row.on ? Math.round(1000 * (row.load - row.arrivals_n0)) : 1e9);
   return viewOf("stations") === "coping" ? rows.sort((a, b) => gain(b) - gain(a)) : rows; // those affected first
 }
@@ -138,9 +171,7 @@ function siteRows() {
     ...site,
     max_ports: site.most_ports,
     existing_ports: site.existing_ports || null,
-    note:
-      labels.get(site.id) ??
-      (site.outside ? "Outside the area" : site.node === null ? "Too far from a road" : site.private ? "Private" : ""),
+    note: labels.get(site.id) ?? obstacleOf(site),
   }));
 }
 
@@ -153,32 +184,28 @@ const substationRows = () =>
     note: each.over_headroom ? "Over its headroom" : "",
   }));
 
-function amount(text, { field, headerName }) {
-  const value = String(text ?? "").trim() ? parseNumber(text) : null;
-  const whole = field.endsWith("ports");
-  if (value === null || (value >= 0 && value <= (whole ? 1e4 : 1e12) && (!whole || Number.isInteger(value))))
-    return value;
-  throw refusal(
-    `${headerName} must be ${whole ? "a whole number from 0 to 10,000" : "a number of at least 0"}, or empty.`,
-  );
-}
+/** @type {(text: unknown, column: Column) => number | null} */
+const amount = (text, { field, headerName }) => cellNumber(text, headerName, app.config.cells[field]);
 
+/** @param {CellEdit} event */
 function editSite({ data, colDef, newValue }) {
   const { field } = colDef;
-  if (field === "ticked") return tick([data], newValue);
-  if (field === "required") return require(data.id, newValue);
-  const value = field === "name" ? newValue?.trim().slice(0, 300) || null : amount(newValue, colDef);
+  if (field === "ticked") return tick([/** @type {Site} */ (data)], newValue);
+  if (field === "required") return setRequired(data.id, newValue);
+  const value =
+    field === "name" ? newValue?.trim().slice(0, app.config.limits.nameLength) || null : amount(newValue, colDef);
   const { edits } = app.scenario.sites;
   edit({ "sites.edits": { ...edits, [data.id]: { ...edits[data.id], [field]: value } } });
 }
 
+/** @param {CellEdit} event */
 function editSubstation({ data, colDef, newValue }) {
   if (colDef.field === "on") return act("toggle", data.id);
   if (colDef.field === "keep") return removeOwn([data.id]);
   const { custom, headroom_kva: headroom } = app.scenario.grid;
-  const value = colDef.field === "name" ? newValue?.slice(0, 300) : amount(newValue, colDef);
+  const value = colDef.field === "name" ? newValue?.slice(0, app.config.limits.nameLength) : amount(newValue, colDef);
   const { [data.id]: _, ...others } = headroom;
-  const own = custom.some((each) => each.id === data.id);
+  const own = isOwnSubstation(data);
   edit({
     "grid.custom": custom.map((each) => (each.id === data.id ? { ...each, [colDef.field]: value } : each)),
     ...(colDef.field !== "name" && {
@@ -187,6 +214,7 @@ function editSubstation({ data, colDef, newValue }) {
   });
 }
 
+/** @type {Record<string, Grid>} */
 const GRIDS = {
   stations: { id: "stations-grid", rows: stationRows, edit: ({ data }) => act("toggle", data.id) },
   sites: { id: "sites-grid", rows: siteRows, edit: editSite },
@@ -211,8 +239,9 @@ function refresh() {
 }
 
 function listedSites() {
+  /** @type {Site[]} */
   const listed = [];
-  GRIDS.sites.api.forEachNodeAfterFilter((node) => listed.push(node.data));
+  GRIDS.sites.api.forEachNodeAfterFilter((node) => listed.push(/** @type {Site} */ (node.data)));
   return listed;
 }
 
@@ -220,7 +249,9 @@ export function startTables() {
   const later = afterPaint(refresh);
   on("state look scenario", later);
   for (const grid of Object.values(GRIDS)) {
+    /** @type {() => unknown} */
     const connect = () => {
+      /** @type {Grid["api"]} */
       let api;
       try {
         api = window.dash_ag_grid.getApi(grid.id);
@@ -237,18 +268,28 @@ export function startTables() {
       });
       api.addEventListener("cellEditRequest", (event) => act("editCell", () => grid.edit(event)));
       api.addEventListener("cellFocused", ({ rowIndex, column }) => {
-        const row = rowIndex !== null && column && !column.getColDef().editable && api.getDisplayedRowAtIndex(rowIndex);
+        const row =
+          rowIndex !== null &&
+          column &&
+          !api.getColumn(column).getColDef().editable &&
+          api.getDisplayedRowAtIndex(rowIndex);
         if (row && row.id !== app.look.selected) setLook({ selected: row.id });
       });
       later();
+      app.underWay -= 1;
     };
+    app.underWay += 1;
     connect();
   }
-  byId("panel-sites").addEventListener("input", ({ target }) => {
+  byId("panel-sites").addEventListener("input", (event) => {
+    const target = /** @type {HTMLInputElement} */ (event.target);
     if (target.id === "sites-filter") GRIDS.sites.api.setGridOption("quickFilterText", target.value);
   });
-  Object.assign(actions, {
-    editCell: (apply) => (say("action"), apply()),
+  addActions({
+    editCell(apply) {
+      say("action");
+      return apply();
+    },
     tickListed: (ticked) => tick(listedSites(), ticked),
     removeListed() {
       const own = listedSites().filter((site) => site.own_id);

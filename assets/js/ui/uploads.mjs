@@ -1,9 +1,14 @@
 // Planners' files: choosing one, a preview in which its columns can be changed, and taking it in.
-import { act, actions, app, button, counted, el, number, refusal, say } from "../state/bus.mjs";
+import { addActions, app, refusal } from "../state/bus.mjs";
+import { act, button, el, say } from "../state/dom.mjs";
+import { counted, number } from "../state/numbers.mjs";
 import { edit } from "../state/scenario.mjs";
 import { Slot, ask } from "../state/server.mjs";
 
+/** @typedef {(changes: Partial<FileRequest>) => unknown} Change reads the file again, with these answers */
+
 const slot = new Slot("file");
+/** @type {Record<string, string>} */
 const FIELDS = {
   lon: "Longitude or x",
   lat: "Latitude or y",
@@ -21,6 +26,7 @@ const FIELDS = {
   share: "Value",
 };
 const NOT_FOR_SUBSTATIONS = ["kind", "existing_ports", "max_ports", "cost", "fuel"];
+/** @type {Record<string, string>} */
 const TITLES = {
   sites: "sites",
   substations: "substations",
@@ -29,6 +35,10 @@ const TITLES = {
   area: "an outline",
 };
 
+/**
+ * @param {number} mostMb
+ * @param {(file: File) => unknown} take
+ */
 function chooseFile(mostMb, take) {
   const input = el("input", { type: "file" });
   input.onchange = () =>
@@ -43,17 +53,30 @@ function chooseFile(mostMb, take) {
   input.click();
 }
 
+/**
+ * @param {string} label
+ * @param {string[][]} options each a value and its words
+ * @param {string | null} value
+ * @param {(value: string) => unknown} onchange
+ */
 function select(label, options, value, onchange) {
   const list = el(
     "select",
-    { onchange: () => onchange(list.value) },
+    {},
     options.map(([key, words]) => el("option", { value: key }, words)),
   );
+  list.onchange = () => onchange(list.value);
   list.value = value ?? "";
   return el("label", {}, label, list);
 }
 
+/**
+ * @param {string} caption
+ * @param {string[]} headers
+ * @param {unknown[][]} rows
+ */
 function table(caption, headers, rows) {
+  /** @type {(tag: "th" | "td", values: unknown[]) => HTMLElement} */
   const cells = (tag, values) =>
     el(
       "tr",
@@ -70,6 +93,11 @@ function table(caption, headers, rows) {
   return el("div", { className: "scrolls", tabIndex: 0, role: "region", ariaLabel: caption }, content);
 }
 
+/**
+ * @param {Preview | null} preview
+ * @param {FileRequest} asked
+ * @param {Change} change
+ */
 function form(preview, asked, change) {
   const lists = Object.entries(preview?.columns ?? {})
     .filter(([field]) => asked.what !== "substations" || !NOT_FOR_SUBSTATIONS.includes(field))
@@ -77,16 +105,16 @@ function form(preview, asked, change) {
       const chosen = found.join(" + ");
       const headers = new Set([chosen, ...preview.headers].filter(Boolean));
       const rivals = { point: { lon: "", lat: "" }, lon: { point: "" }, lat: { point: "" } }[field];
+      /** @param {string} header */
       const choose = (header) => change({ columns: { ...asked.columns, ...(header && rivals), [field]: header } });
       return select(FIELDS[field], [["", "none"], ...[...headers].map((header) => [header, header])], chosen, choose);
     });
+  /** @param {string[]} values */
   const pairs = (values) => [["", "automatic"], ...values.map((value) => [value, value])];
-  const crs = el("input", {
-    value: asked.crs ?? "",
-    placeholder: "such as EPSG:3414",
-    onchange: () => change({ crs: crs.value.trim() || null }),
-  });
-  const swap = el("input", { type: "checkbox", checked: asked.swap, onchange: () => change({ swap: swap.checked }) });
+  const crs = el("input", { value: asked.crs ?? "", placeholder: "such as EPSG:3414" });
+  crs.onchange = () => change({ crs: crs.value.trim() || null });
+  const swap = el("input", { type: "checkbox", checked: asked.swap });
+  swap.onchange = () => change({ swap: swap.checked });
   return el("div", { className: "fields" }, [
     ...lists,
     preview?.sheets.length > 1 &&
@@ -105,6 +133,10 @@ function form(preview, asked, change) {
   ]);
 }
 
+/**
+ * @param {Preview} preview
+ * @param {Change} change
+ */
 function outcome(preview, change) {
   const { question, counts, items } = preview;
   if (question) {
@@ -136,12 +168,12 @@ function outcome(preview, change) {
   ];
 }
 
+/** @param {FileRequest} first */
 function review(first) {
-  const [body, use] = [
-    el("div", { className: "content" }),
-    button("Use this file", null, { className: "primary", disabled: true }),
-  ];
+  const body = el("div", { className: "content" });
+  const use = button("Use this file", null, { className: "primary", disabled: true });
   const title = `${first.name} as ${TITLES[first.what]}`;
+  /** @type {HTMLDialogElement} */
   const dialog = el(
     "dialog",
     { ariaLabel: title },
@@ -154,14 +186,21 @@ function review(first) {
       use,
     ),
   );
-  dialog.onclose = () => (slot.cancel(), dialog.remove());
+  dialog.onclose = () => {
+    slot.cancel();
+    dialog.remove();
+  };
   document.body.append(dialog);
   dialog.showModal();
-  let [asked, preview] = [first, null];
+  let asked = first;
+  /** @type {Preview | null} */
+  let preview = null;
 
+  /** @param {Partial<FileRequest>} changes */
   async function change(changes) {
     asked = { ...asked, ...changes };
-    [use.disabled, dialog.ariaBusy] = [true, true];
+    use.disabled = true;
+    dialog.ariaBusy = "true";
     if (!preview) body.replaceChildren(el("p", {}, "Reading…"));
     let shown;
     try {
@@ -187,17 +226,30 @@ function review(first) {
     }
     const sample = preview?.headers.length > 0 && table("The file's first rows", preview.headers, preview.sample);
     body.replaceChildren(...[shown[0], form(preview, asked, change), ...shown.slice(1), sample].filter(Boolean));
-    dialog.ariaBusy = false;
+    dialog.ariaBusy = "false";
   }
   return change({});
 }
 
+/**
+ * @param {string} what
+ * @param {File} file
+ */
 async function upload(what, file) {
   say("upload", `Reading ${file.name}…`, { stay: true });
   try {
     const { upload: key } = await ask("upload", file, 900000);
-    const asked = { task: "file", what, upload: key, name: file.name.slice(0, 300), columns: {} };
-    if (what !== "extract") return void review(asked);
+    const asked = {
+      task: "file",
+      what,
+      upload: key,
+      name: file.name.slice(0, app.config.limits.nameLength),
+      columns: {},
+    };
+    if (what !== "extract") {
+      review(asked); // the dialog reports its own progress
+      return;
+    }
     const result = await slot.run({ ...asked, scenario: app.scenario });
     if (result) act("extract", result.extract);
   } finally {
@@ -205,8 +257,11 @@ async function upload(what, file) {
   }
 }
 
-Object.assign(actions, {
-  takeFile: (take) => (say("action"), take()),
+addActions({
+  takeFile(take) {
+    say("action");
+    return take();
+  },
   upload: (what) => chooseFile(app.config.limits.uploadMb, (file) => upload(what, file)),
   openFile: () =>
     chooseFile(app.config.limits.scenarioMb, async (file) => act("open", (await ask("scenario", file)).scenario)),

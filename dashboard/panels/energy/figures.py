@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from core.operation.state import State
 from core.results.phasing import Phasing
 from core.results.plan import Plan
-from dashboard.panels.charts import GREY, ORANGE, station_colours, station_names
+from dashboard.panels.charts import GREY, ORANGE, on_click, station_colours, station_names
 from dashboard.panels.day_chart import curve, day_chart, level, shade
 
 _LEGEND_UP_TO = 12
@@ -33,7 +33,8 @@ def by_station(plan: Plan, state: State, selected: int | None) -> go.Figure:
     for index, (label, name, colour) in enumerate(
         zip(plan.labels, station_names(plan), station_colours(plan), strict=True)
     ):
-        common = {"legendgroup": label, "meta": label, "opacity": 1 if selected in (None, index) else 0.45}
+        meta = {"click": on_click("select", plan.ids[index])}
+        common = {"legendgroup": label, "meta": meta, "opacity": 1 if selected in (None, index) else 0.45}
         hover = {"hovertext": name, "hovertemplate": "%{hovertext}<br>%{y} kWh<extra></extra>"}
         shown = curve(now[index], label, colour, width=4 if index == selected else 2)
         traces.append(shown.update(**common, **hover))

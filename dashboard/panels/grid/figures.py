@@ -6,7 +6,7 @@ from core.operation.state import State
 from core.results.phasing import Phasing
 from core.results.plan import Plan
 from core.results.substations import SubstationLoad
-from dashboard.panels.charts import BLUE, GREY, INK, ORANGE, as_text, chart, station_names
+from dashboard.panels.charts import BLUE, GREY, INK, ORANGE, as_text, chart, on_click, station_clicks, station_names
 from dashboard.panels.day_chart import curve, day_chart, level
 
 
@@ -27,23 +27,37 @@ def cost_by_station(plan: Plan, selected: int | None) -> go.Figure:
     styles = zip((BLUE, "#56b4e9", "#e69f00", GREY), ("", "/", "", "."), strict=True)
     bars = [
         go.Bar(
-            x=plan.labels, y=values, name=part.capitalize(), marker={"color": colour, "pattern_shape": pattern},
-            selectedpoints=None if selected is None else [selected], unselected_marker_opacity=0.4,
-            hovertext=station_names(plan), hovertemplate="%{hovertext}: %{y:,.0f}",
+            x=plan.labels,
+            y=values,
+            name=part.capitalize(),
+            marker={"color": colour, "pattern_shape": pattern},
+            selectedpoints=None if selected is None else [selected],
+            unselected_marker_opacity=0.4,
+            customdata=station_clicks(plan),
+            hovertext=station_names(plan),
+            hovertemplate="%{hovertext}: %{y:,.0f}",
         )
         for (part, values), (colour, pattern) in zip(vars(plan.costs()).items(), styles, strict=True)
-    ]  # fmt: skip
+    ]
     return chart(bars, "", as_text(plan.scenario.costs.currency), barmode="stack", legend_traceorder="normal")
 
 
 def spending(plan: Plan, phases: Phasing, year: int | None) -> go.Figure:
     years = list(range(len(phases.cost)))
+    clicks = [on_click("year", each) for each in years]
     bars = go.Bar(
-        x=years, y=phases.cost.sum(axis=1), name="Spent in the year", marker_color=BLUE,
-        selectedpoints=None if year is None else [year], unselected_marker_opacity=0.4,
+        x=years,
+        customdata=clicks,
+        y=phases.cost.sum(axis=1),
+        name="Spent in the year",
+        marker_color=BLUE,
+        selectedpoints=None if year is None else [year],
+        unselected_marker_opacity=0.4,
         hovertemplate="Year %{x}: %{y:,.0f}<extra></extra>",
-    )  # fmt: skip
-    ports = go.Scatter(x=years, y=phases.ports.sum(axis=1), name="Ports standing", yaxis="y2", line_color=INK)
+    )
+    ports = go.Scatter(
+        x=years, customdata=clicks, y=phases.ports.sum(axis=1), name="Ports standing", yaxis="y2", line_color=INK
+    )
     second = {
         "overlaying": "y",
         "side": "right",

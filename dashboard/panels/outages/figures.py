@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from core.flows.design_loads import increase_pct
 from core.results.plan import Plan
 from core.runtime.arrays import Floats
-from dashboard.panels.charts import INK, chart
+from dashboard.panels.charts import INK, chart, on_click, station_clicks
 
 _ROW_PX = 17
 _NUMBERS_UP_TO = 16  # stations; with more, a cell is too narrow for its number
@@ -38,11 +38,13 @@ def heat_map(plan: Plan, outs: list[tuple[int, ...]], loads: Floats, selected: i
     # The scale starts a little below zero, for the tints of stations that are off and of the statistics.
     z = np.vstack([np.where(np.isnan(loads), -0.04 * most, extra), np.full((len(foot), count), -0.02 * most)])
     zero = 0.04 / 1.04
+    outages = [on_click("outage", [plan.ids[index] for index in out]) for out in outs]
     cells = go.Heatmap(
         x=labels,
         y=[*("+".join(labels[index] for index in out) + " out" for out in outs), *foot],
         z=z.astype(np.float32),
         text=text,
+        meta={"rows": outages, "columns": station_clicks(plan)},
         texttemplate="%{text}" if numbers else None,
         xgap=1,
         ygap=1,

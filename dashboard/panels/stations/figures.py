@@ -3,7 +3,7 @@
 import plotly.graph_objects as go
 
 from core.results.plan import Plan
-from dashboard.panels.charts import chart, station_colours, station_names
+from dashboard.panels.charts import chart, station_clicks, station_colours, station_names
 
 
 def by_station(plan: Plan, selected: int | None) -> go.Figure:
@@ -17,6 +17,7 @@ def by_station(plan: Plan, selected: int | None) -> go.Figure:
         figure.add_bar(
             x=plan.labels,
             y=values,
+            customdata=station_clicks(plan),
             xaxis=f"x{number}",
             yaxis=f"y{number}",
             marker_color=station_colours(plan),
