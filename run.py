@@ -1,8 +1,9 @@
 """Set Chargeplan up in a private environment beside this file, then run it.
 
-python3 run.py            open the dashboard
-python3 run.py test       install what the tests need, and run them
-python3 run.py plan ...   any other `chargeplan` command
+python3 run.py                    open the dashboard
+python3 run.py test               install what the tests need, and run them
+python3 run.py test tests/model   only the model's tests; any other arguments go to pytest too
+python3 run.py plan ...           any other `chargeplan` command
 """
 
 import hashlib
@@ -18,6 +19,8 @@ HOME = ROOT / ".venv"
 BIN = HOME / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = BIN / "python"
 BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+# A worker for each core takes whole files, in the order of tests/conftest.py, so a file's fixtures are made once.
+IN_PARALLEL = ("--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile", "--no-loadscope-reorder")
 
 
 def run(*command: object, needed: bool = True) -> None:
@@ -60,14 +63,22 @@ def is_ubuntu() -> bool:
     return "ubuntu" in Path("/etc/os-release").read_text().lower()
 
 
+def test(arguments: list[str]) -> None:
+    install("[test]")
+    os.chdir(ROOT)
+    named = [Path(argument).as_posix() for argument in arguments if argument.startswith("tests")]
+    if not named or not all(name.startswith("tests/model") for name in named):
+        install_browser_and_redis()
+    # Compile the solvers once, or every worker and server would. If that fails, the tests will say why.
+    run(PYTHON, "-c", "from dashboard.jobs.warmup import warm_up; warm_up()", needed=False)
+    run(PYTHON, "-m", "pytest", *IN_PARALLEL, *arguments)
+
+
 def main(arguments: list[str]) -> None:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("Chargeplan needs Python 3.11 or later.")
     if arguments[:1] == ["test"]:
-        install("[test]")
-        install_browser_and_redis()
-        os.chdir(ROOT)
-        run(PYTHON, "-m", "pytest", *arguments[1:])
+        test(arguments[1:])
     else:
         install()
         is_command = arguments and not arguments[0].startswith("--")

@@ -8,6 +8,7 @@ import tempfile
 import time
 import urllib.request
 import venv
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
@@ -30,12 +31,12 @@ def use(command: Path, folder: Path) -> None:
     assert len((folder / "out" / "stations.csv").read_bytes().splitlines()) == 11
     with subprocess.Popen([command, "serve", "--no-browser", "--port", str(port)], cwd=folder, env=env) as server:
         try:
-            for _ in range(300):
+            for _ in range(3000):
                 with suppress(OSError):
                     fetch(f"{url}healthz")
                     break
                 assert server.poll() is None, "the server stopped"
-                time.sleep(1)
+                time.sleep(0.1)
             assert b"main.mjs" in fetch(url)
             assert b"Central Helsinki" in fetch(f"{url}_dash-layout")
             for asset in filter(Path.is_file, (ROOT / "assets").rglob("*")):
@@ -44,13 +45,23 @@ def use(command: Path, folder: Path) -> None:
             server.terminate()
 
 
-with tempfile.TemporaryDirectory() as name:
-    scratch = Path(name)
-    subprocess.run([sys.executable, "-m", "build", "--quiet", "--outdir", scratch, ROOT], check=True)
-    venv.create(scratch / "env", with_pip=True)
-    pip = [scratch / "env" / "bin" / "python", "-m", "pip", "--quiet", "--disable-pip-version-check"]
-    for source in (next(scratch.glob("*.whl")), f"git+{ROOT.as_uri()}"):
-        subprocess.run([*pip, "install", source], check=True)
-        use(scratch / "env" / "bin" / "chargeplan", Path(tempfile.mkdtemp(dir=scratch)))
-        subprocess.run([*pip, "uninstall", "--yes", "chargeplan"], check=True)
+def install_and_use(source: Path | str, folder: Path) -> None:
+    """In a new environment. Byte-compiling every dependency would take longer than all the rest."""
+    venv.create(folder / "env", with_pip=True)
+    programs = folder / "env" / "bin"
+    pip = [programs / "python", "-m", "pip", "--quiet", "--disable-pip-version-check"]
+    subprocess.run([*pip, "install", "--no-compile", source], check=True)
+    use(programs / "chargeplan", folder)
+
+
+def from_wheel(folder: Path) -> None:
+    subprocess.run([sys.executable, "-m", "build", "--quiet", "--outdir", folder / "dist", ROOT], check=True)
+    install_and_use(next(folder.glob("dist/*.whl")), folder)
+
+
+with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor() as pool:
+    wheel = pool.submit(from_wheel, Path(scratch) / "wheel")
+    git = pool.submit(install_and_use, f"git+{ROOT.as_uri()}", Path(scratch) / "git")
+    wheel.result()
+    git.result()
 print("The wheel and the git URL both install and work.")

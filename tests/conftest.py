@@ -16,6 +16,17 @@ from tests.support.town import Town
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")
 
+LONGEST_FIRST = ("tests/page/", "tests/server/", "tests/promises/")
+
+
+def pytest_collection_modifyitems(items):
+    """Workers take whole files in this order, so that they end on short ones and finish together."""
+
+    def place(item):
+        return next((at for at, start in enumerate(LONGEST_FIRST) if item.nodeid.startswith(start)), len(LONGEST_FIRST))
+
+    items.sort(key=place)
+
 
 @pytest.fixture(scope="session", autouse=True)
 def isolated(tmp_path_factory):

@@ -1,13 +1,12 @@
 import json
 import shutil
-import time
 
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 from tests.page.test_views import serious_faults, visit_every_view
-from tests.support.servers import Server
+from tests.support.servers import Server, eventually
 from tests.support.town import Town, lonlat
 
 HOSTILE = '=1+1<b id="injected">x</b><img src=x onerror="window.injected=1">'
@@ -54,11 +53,15 @@ def test_a_slow_reload_keeps_the_change_made_just_before_it(planner, server):
     page = planner.page
     page.wait_for_url("**/#v1.*")
     before = page.url
-    page.route(lambda url: url.split("#")[0] == server.url, lambda route: (time.sleep(2), route.continue_()))
-    with page.expect_event("load"):  # the address bar catches up while the old link is loading
+    held = []
+    page.route(lambda url: url.split("#")[0] == server.url, lambda route: held.append(route), times=1)
+    with page.expect_event("load"):
         planner.control("traffic.years").get_by_role("slider").evaluate(
             "slider => { slider.value = 3; slider.dispatchEvent(new Event('change')); location.reload() }"
         )
+        # The address bar catches up while the old link is loading.
+        eventually(lambda: page.wait_for_timeout(50) or (held and page.url != before), seconds=45)
+        held[0].continue_()
     assert planner.settled().read("scenario.traffic.years") == 3
 
     page.goto(f"{server.url}healthz")

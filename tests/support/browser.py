@@ -12,6 +12,19 @@ expect.set_options(timeout=45_000)
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 FLAGS += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 
+# True once nothing has been on its way for some frames, which lets Dash and the grids draw what has come.
+SETTLED = """() => {
+  const chart = document.querySelector('.panel.current.has-chart');
+  const calm = document.body.dataset.busy === 'false'
+    && window.chargeplan.underWay === 0
+    && !document.querySelector('.panel.current[aria-busy=true], dialog[aria-busy=true]')
+    && (!chart || (chart.querySelector('.js-plotly-plot')?.data && !chart.querySelector('.dash-graph--pending')));
+  window.calmFrames = calm ? (window.calmFrames ?? 0) + 1 : 0;
+  if (window.calmFrames <= 8) return false;
+  window.calmFrames = 0;
+  return true;
+}"""
+
 
 def launch(playwright):
     """A Chromium on the PATH, or else Playwright's own."""
@@ -32,7 +45,12 @@ class Planner:
         self.page, self.errors, self.requests = self.context.new_page(), [], []
         self.page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
         self.page.on("pageerror", lambda error: self.errors.append(f"{error} {error.stack}"))
-        self.page.on("request", lambda request: self.requests.append(request))
+        self.page.on("request", lambda request: self._note(request))
+
+    def _note(self, request):
+        """Keep the page's own requests. A full Chromium also asks for the tab's icon whenever the address changes."""
+        if "favicon.ico" not in request.url:
+            self.requests.append(request)
 
     def unexpected_errors(self):
         """The browser itself logs each refused or failed request, which a test of failures has to allow."""
@@ -44,13 +62,8 @@ class Planner:
         return self.settled()
 
     def settled(self):
-        """Wait for the plan, its outage, and then the tab on show."""
-        self.page.wait_for_function(
-            """() => { const calm = document.body.dataset.busy === 'false'
-                && !document.querySelector('.panel.current[aria-busy=true], dialog[aria-busy=true]');
-              window.calmFrames = calm ? (window.calmFrames ?? 0) + 1 : 0;
-              return window.calmFrames > 8 && !(window.calmFrames = 0) }"""
-        )
+        """Wait for the plan, its outage, any action, and then the tab on show."""
+        self.page.wait_for_function(SETTLED)
         return self
 
     def read(self, path):
@@ -124,7 +137,8 @@ class Planner:
         for corner in [*corners, corners[0]]:
             self.page.mouse.move(*self.pixel(*corner), steps=2)
             self.page.mouse.click(*self.pixel(*corner))
-            self.page.wait_for_timeout(250)  # Leaflet.draw ignores quicker clicks
+            # Leaflet.draw ignores clicks until its own timer has run. A later one runs after it, whatever the load.
+            self.page.evaluate("new Promise((resolve) => setTimeout(resolve, 250))")
         return self.settled()
 
     def point_at_chart(self, part, words, right_px=0):
