@@ -196,6 +196,8 @@ interface Weakest {
 interface State extends Flows {
   off: string[];
   level: string;
+  /** Every station is on. */
+  isNormal: boolean;
   words: string;
   figures: [name: string, value: string, label: string][];
   beyond: number;
@@ -282,13 +284,15 @@ interface Control {
   unit: string;
   assumed: boolean;
   whole: boolean;
-  when: string | null;
+  /** Shown only while this setting has one of these values. */
+  when: { key: string; values: unknown[] } | null;
   ge?: number;
   gt?: number;
   le?: number;
   max_length?: number;
   min?: number;
   max?: number;
+  maxFromPlan?: keyof Plan | null;
   step?: number;
   placeholder?: string;
   options?: [value: unknown, label: string][];

@@ -143,6 +143,7 @@ def state_payload(plan: Plan, state: State) -> dict[str, Any]:
     return {
         "off": state.off,
         "level": state.level,
+        "isNormal": bool(state.is_open.all()),
         "words": outage_in_words(plan, state),
         "figures": [
             ["stations", f"{len(plan.ids):,}", "stations"],

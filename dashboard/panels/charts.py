@@ -8,7 +8,16 @@ import plotly.graph_objects as go
 from core.results.palette import station_colour
 from core.results.plan import Plan
 
-INK, GREY, BLUE, ORANGE = "#1b2733", "#8a96a3", "#0072b2", "#d55e00"
+INK = "#1b2733"
+GREY = "#8a96a3"
+PAPER = "#f4f6f8"
+BLUE = "#0072b2"
+SKY = "#56b4e9"
+AMBER = "#e69f00"
+ORANGE = "#d55e00"
+RED = "#b00020"  # a limit, or what passes it
+FADED = 0.4  # the opacity of what is not selected
+RIGHT_AXIS = {"overlaying": "y", "side": "right", "showgrid": False, "tickmode": "auto", "rangemode": "tozero"}
 _AXIS = {
     "gridcolor": "#e8ecf0",
     "zerolinecolor": "#cfd6dd",
@@ -28,7 +37,8 @@ TEMPLATE = {
 }
 
 
-def chart(traces: list[Any], x_title: str = "", y_title: str = "", **layout: Any) -> go.Figure:
+def chart(traces: list[Any], *, x_title: str = "", y_title: str = "", **layout: Any) -> go.Figure:
+    """A figure in the page's style. Other keywords go to its layout."""
     figure = go.Figure(traces, {"template": TEMPLATE, "xaxis_title": x_title, "yaxis_title": y_title})
     return figure.update_layout(**layout)
 
@@ -52,9 +62,16 @@ def station_clicks(plan: Plan) -> list[dict[str, Any]]:
     return [on_click("select", station_id) for station_id in plan.ids]
 
 
+def highlighting(index: int | None) -> dict[str, Any]:
+    """Keywords for a trace that fade all its points but this one."""
+    return {"selectedpoints": None if index is None else [index], "unselected_marker_opacity": FADED}
+
+
 def station_names(plan: Plan) -> list[str]:
+    """Each station's label and name, safe to show in a chart."""
     return [f"{label} {as_text(site.name)}" for label, site in zip(plan.labels, plan.stations, strict=True)]
 
 
 def station_colours(plan: Plan) -> list[str]:
+    """Each station's colour, as on the map."""
     return [station_colour(index) for index in range(len(plan.ids))]

@@ -1,5 +1,7 @@
 """The current plan against a pinned one."""
 
+from typing import NamedTuple
+
 import numpy as np
 from dash import html
 
@@ -8,27 +10,45 @@ from core.results.phasing import Phasing
 from core.results.plan import Plan
 from core.results.substations import substation_loads
 from dashboard.backend.messages import PinnedStation, Snapshot
-from dashboard.panels.frame import WORKING, Content, Panel, Shown
+from dashboard.panels.frame import WORKING, Content, Panel, Shown, View
 from dashboard.panels.parts import box, button, table
 
-# name in a snapshot: (label, decimals)
+
+class Figure(NamedTuple):
+    """How one of a snapshot's figures is shown."""
+
+    label: str
+    decimals: int = 0
+
+
+class Change(NamedTuple):
+    """A station that differs between the plans, as a row of the table."""
+
+    station: str
+    what: str
+    ports: str
+    year: str
+    cost: str
+
+
 FIGURES = {
-    "stations": ("Stations", 0),
-    "ports": ("Ports", 0),
-    "installed_kw": ("Installed kW", 0),
-    "cost": ("Cost", 0),
-    "arrivals": ("Cars in the peak hour", 1),
-    "mean_drive_min": ("Mean drive, min", 2),
-    "unserved": ("Unserved an hour", 1),
-    "unserved_n1": ("Unserved in the worst N-1", 1),
-    "minutes_n1": ("Vehicle-minutes in the worst N-1", 1),
-    "trench_km": ("Trench, km", 2),
-    "substation_kva": ("Highest substation peak, kVA", 0),
-    "first_year_cost": ("Spent in year 0", 0),
+    "stations": Figure("Stations"),
+    "ports": Figure("Ports"),
+    "installed_kw": Figure("Installed kW"),
+    "cost": Figure("Cost"),
+    "arrivals": Figure("Cars in the peak hour", decimals=1),
+    "mean_drive_min": Figure("Mean drive, min", decimals=2),
+    "unserved": Figure("Unserved an hour", decimals=1),
+    "unserved_n1": Figure("Unserved in the worst N-1", decimals=1),
+    "minutes_n1": Figure("Vehicle-minutes in the worst N-1", decimals=1),
+    "trench_km": Figure("Trench, km", decimals=2),
+    "substation_kva": Figure("Highest substation peak, kVA"),
+    "first_year_cost": Figure("Spent in year 0"),
 }
 
 
 def snapshot(plan: Plan, phases: Phasing, name: str) -> Snapshot:
+    """What is kept of a plan when it is pinned."""
     costs, worst = plan.costs().total, np.nanmax(plan.outages.n1()[:, UNSERVED:], axis=0)
     figures = {
         "stations": len(plan.ids),
@@ -44,9 +64,8 @@ def snapshot(plan: Plan, phases: Phasing, name: str) -> Snapshot:
         "substation_kva": max((load.peak_n1_kva for load in substation_loads(plan)), default=0),
         "first_year_cost": phases.cost[0].sum(),
     }
-    facts = zip(
-        plan.stations, plan.sizes.ports.tolist(), costs.round(), (phases.ports > 0).argmax(axis=0).tolist(), strict=True
-    )
+    opens_in = (phases.ports > 0).argmax(axis=0).tolist()
+    facts = zip(plan.stations, plan.sizes.ports.tolist(), costs.round(), opens_in, strict=True)
     return Snapshot(
         name=name,
         currency=plan.scenario.costs.currency,
@@ -58,27 +77,42 @@ def snapshot(plan: Plan, phases: Phasing, name: str) -> Snapshot:
     )
 
 
-def changes(pinned: Snapshot, current: Snapshot) -> list[tuple[str, str, str, str, str]]:
-    """A row for each station added, dropped, resized or opened in another year."""
-    before, now = ({station.id: station for station in plan.stations} for plan in (pinned, current))
-    labels = {station.id: f"S{number} " for number, station in enumerate(current.stations, 1)}
+def _what_changed(old: PinnedStation | None, new: PinnedStation | None) -> str | None:
+    if old is None:
+        return "added"
+    if new is None:
+        return "dropped"
+    if old.ports != new.ports:
+        return "resized"
+    return "retimed" if old.year != new.year else None
+
+
+def changes(pinned: Snapshot, current: Snapshot, labels: dict[str, str]) -> list[Change]:
+    """Each station added, dropped, resized or opened in another year. `labels` are the current ones, by id."""
+    before = {station.id: station for station in pinned.stations}
+    now = {station.id: station for station in current.stations}
     rows = []
     for key, station in (before | now).items():
         old, new = before.get(key), now.get(key)
-        what = "added" if not old else "dropped" if not new else "resized" if old.ports != new.ports else "retimed"
-        if what != "retimed" or (old and new and old.year != new.year):
-            ports, year = (
-                " → ".join(str(getattr(each, name, "–")) for each in (old, new)) for name in ("ports", "year")
-            )
+        if what := _what_changed(old, new):
             cost = (new.cost if new else 0) - (old.cost if old else 0)
-            rows.append((labels.get(key, "") + station.name, what, ports, year, f"{cost:+,.0f}"))
-    return sorted(rows, key=lambda row: row[1])
+            change = Change(
+                station=f"{labels[key]} {station.name}" if new else station.name,
+                what=what,
+                ports=" → ".join(str(each.ports) if each else "–" for each in (old, new)),
+                year=" → ".join(str(each.year) if each else "–" for each in (old, new)),
+                cost=f"{cost:+,.0f}",
+            )
+            rows.append(change)
+    return sorted(rows, key=lambda row: row.what)
 
 
 def _compare(shown: Shown) -> Content:
     pinned = shown.look.pinned
     if pinned is None:
-        return None, [html.P("Pin this plan, then change anything, to see the two side by side here and on the map.")]
+        return Content(
+            aside=[html.P("Pin this plan, then change anything, to see the two side by side here and on the map.")]
+        )
     if (phases := shown.study("phasing")) is None:
         return WORKING
     current, rows = snapshot(shown.plan, phases, ""), []
@@ -89,19 +123,18 @@ def _compare(shown: Shown) -> Content:
     header = [f"Money in {current.currency}", f"Pinned: {pinned.name}", "Now", "Change"]
     if pinned.currency != current.currency:
         header[0] += f" (pinned: {pinned.currency})"
-    moved = changes(pinned, current)
+    moved = changes(pinned, current, dict(zip(shown.plan.ids, shown.plan.labels, strict=True)))
     stations = (
         table(["Station", "Change", "Ports", "Opens in year", "Cost"], moved)
         if moved
         else html.P("The stations are the same.")
     )
-    return None, [box([table(header, rows), stations], "columns")]
+    return Content(aside=[box([table(header, rows), stations], "columns")])
 
 
 PANEL = Panel(
-    "compare",
-    "Compare",
-    {"compare": ("Pinned and current", _compare)},
-    None,
-    (button("Pin the current plan", "pin"), button("Unpin", "unpin")),
+    name="compare",
+    title="Compare",
+    views={"compare": View("Pinned and current", _compare)},
+    tools=(button("Pin the current plan", "pin"), button("Unpin", "unpin")),
 )

@@ -1,8 +1,8 @@
 """What the tabs under the map share: a row of views, a chart, and words beside it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import dash_ag_grid as dag
 import plotly.graph_objects as go
@@ -45,23 +45,40 @@ class Shown:
         return result
 
 
-Content = tuple[go.Figure | None, list[Any]]
-View = Callable[[Shown], Content]
-WORKING: Content = (None, [html.P("Working it out…", className="quiet working")])
+class Content(NamedTuple):
+    """What a view shows: a chart, and words beside it."""
+
+    figure: go.Figure | None = None
+    aside: Sequence[Any] = ()
+
+
+class View(NamedTuple):
+    """One of a tab's views: the words on its button, and what fills it."""
+
+    label: str
+    content: Callable[[Shown], Content]
+
+
+WORKING = Content(aside=[html.P("Working it out…", className="quiet working")])
+
+
+def only_the_grid(_shown: Shown) -> Content:
+    """For a view that the scripts fill."""
+    return Content()
 
 
 @dataclass(frozen=True)
 class Panel:
-    """`views` maps a name to its label and function. The scripts ask for a view only while it is on screen."""
+    """A tab, with its views by name. The scripts ask for a view only while it is on screen."""
 
     name: str
     title: str
-    views: Mapping[str, tuple[str, View]]
+    views: Mapping[str, View]
     grid: dag.AgGrid | None = None
     tools: tuple[Any, ...] = ()
 
     def layout(self) -> html.Div:
-        views = [button(label, "view", view, aria_pressed="false") for view, (label, _) in self.views.items()]
+        views = [button(view.label, "view", name, aria_pressed="false") for name, view in self.views.items()]
         config: Any = {"displayModeBar": False, "responsive": True}
         scrolls = {"tabIndex": 0, "role": "region"}
         body = [
@@ -89,13 +106,13 @@ class Panel:
         told: dict[str, Any] = {"ask": ask.get("number") if isinstance(ask, dict) else None}
         try:
             shown = Shown(checked(About, ask), checked(Look, ask), told)
-            _, view = self.views.get(shown.look.views.get(self.name, ""), next(iter(self.views.values())))
-            figure, aside = view(shown)
+            view = self.views.get(shown.look.views.get(self.name, ""), next(iter(self.views.values())))
+            figure, aside = view.content(shown)
         except ChargeplanError as error:
             figure, aside = None, [html.P(str(error))]
             told["gone"] = isinstance(error, plans.PlanGoneError)
         told["chart"] = figure is not None and (figure.layout.meta or {})
-        return no_update if figure is None else figure, aside, told
+        return no_update if figure is None else figure, list(aside), told
 
     def register(self, app: Dash) -> None:
         name = self.name

@@ -8,6 +8,7 @@ from dash import html
 
 from core.inputs.osm.tags import ROAD_CLASSES
 from dashboard.backend.settings import Settings
+from dashboard.panels.charts import INK
 from dashboard.panels.parts import attributes, box
 
 LAYERS = {
@@ -18,7 +19,8 @@ LAYERS = {
     "traffic": "Traffic (estimated)",
     "grid": "Feeders",
 }
-OUTLINE = {"color": "#1b2733", "weight": 2, "opacity": 0.9, "fillOpacity": 0.02}  # of the area
+OUTLINE = {"color": INK, "weight": 2, "opacity": 0.9, "fillOpacity": 0.02}  # of the area
+_MOST_ZOOM = 19
 _ROAD_NAMES = {
     "motorway": "motorway",
     "unclassified": "minor road",
@@ -49,7 +51,9 @@ def layout(settings: Settings) -> html.Div:
     )
     layers = [dl.FeatureGroup([draw]), dl.ScaleControl(position="bottomright", imperial=False)]
     if settings.tile_url != "none":
-        layers.append(dl.TileLayer(url=settings.tile_url, attribution=text.escape(settings.tile_credit), maxZoom=19))
+        layers.append(
+            dl.TileLayer(url=settings.tile_url, attribution=text.escape(settings.tile_credit), maxZoom=_MOST_ZOOM)
+        )
     options = [html.Option(label, value=name) for name, label in LAYERS.items()]
     chooser = html.Select(options, id="layer", disable_n_clicks=True, **attributes(aria_label="Map layer"))
     return box(
@@ -59,7 +63,7 @@ def layout(settings: Settings) -> html.Div:
                 id="map",
                 center=[0, 0],
                 zoom=2,
-                maxZoom=19,
+                maxZoom=_MOST_ZOOM,
                 zoomSnap=0.25,
                 trackViewport=False,
             ),

@@ -2,12 +2,13 @@
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, Literal, get_args, get_origin
 
 from dash import html
 
 from core.scenario.base import ASSUMED, about
 from core.scenario.model import fields
+from core.siting.goals import GOALS
 
 FIELDS = dict(fields())
 
@@ -18,6 +19,7 @@ def attributes(**values: Any) -> dict[str, Any]:
 
 
 def box(children: Any = None, class_name: str = "", **more: Any) -> html.Div:
+    """A div whose clicks Dash does not count."""
     return html.Div(children, className=class_name, disable_n_clicks=True, **attributes(**more))
 
 
@@ -28,17 +30,25 @@ def button(label: Any, action: str, value: Any = None, class_name: str = "", **m
 
 
 def folded(title: str, *children: Any, class_name: str = "more", open: bool = False) -> html.Details:
+    """A section that opens at a click on its title."""
     content = [html.Summary(title, disable_n_clicks=True), *children]
     return html.Details(content, className=class_name, open=open, disable_n_clicks=True)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[Any]], **more: Any) -> html.Table:
+    """A plain table. A cell is text or a component."""
     head = html.Thead(html.Tr([html.Th(name, scope="col") for name in header]))
     return html.Table([head, html.Tbody([html.Tr([html.Td(cell) for cell in row]) for row in rows])], **more)
 
 
-def control(key: str, kind: str, when: str | None = None, **details: Any) -> html.Div:
-    """A setting, described for assets/js/ui/controls.mjs. `when` is "key=value", if it applies only then.
+def _condition(key: str) -> dict[str, Any] | None:
+    """A setting that some goals call their own shows only with those."""
+    owners = [name for name, goal in GOALS.items() if key in goal.own_settings]
+    return {"key": "siting.goal", "values": owners} if owners else None
+
+
+def control(key: str, kind: str, **details: Any) -> html.Div:
+    """A setting, described for assets/js/ui/controls.mjs.
 
     The script fills it with the browser's own inputs: Dash's nest checkboxes in list options, which screen
     readers cannot use, and give their sliders no name.
@@ -51,7 +61,7 @@ def control(key: str, kind: str, when: str | None = None, **details: Any) -> htm
         "unit": about(field, "unit"),
         "assumed": source == ASSUMED,
         "whole": "int" in str(field.annotation),
-        "when": when,
+        "when": _condition(key),
         **{name: getattr(rule, name) for rule in field.metadata for name in rules if hasattr(rule, name)},
         **details,
     }
@@ -59,14 +69,27 @@ def control(key: str, kind: str, when: str | None = None, **details: Any) -> htm
     return box(None, f"control {kind}", data_key=key, data_hint=hint, data_control=json.dumps(described))
 
 
-def slider(key: str, low: float, high: float, step: float, when: str | None = None) -> html.Div:
-    """The box beside it takes any value that the setting allows, and the ends then stretch."""
-    return control(key, "slider", when, min=low, max=high, step=step)
+def slider(key: str, *, low: float, high: float, step: float, high_from_plan: str | None = None) -> html.Div:
+    """The box beside it takes any value that the setting allows, and the ends then stretch.
+
+    `high_from_plan` names a field of the plan's payload that brings the upper end down, once there is a plan.
+    """
+    return control(key, "slider", min=low, max=high, step=step, maxFromPlan=high_from_plan)
 
 
-def number(key: str, when: str | None = None, placeholder: str = "") -> html.Div:
-    return control(key, "number", when, placeholder=placeholder)
+def number(key: str, *, placeholder: str = "") -> html.Div:
+    """A box for a number. The placeholder says what an empty one means."""
+    return control(key, "number", placeholder=placeholder)
 
 
-def choice(key: str, labels: Mapping[Any, str], when: str | None = None, kind: str = "choice") -> html.Div:
-    return control(key, kind, when, options=list(labels.items()))
+def choice(key: str, labels: Mapping[Any, str], *, kind: str = "choice") -> html.Div:
+    """One of these values or, with the kind "ticks", any of them."""
+    return control(key, kind, options=list(labels.items()))
+
+
+def plain_control(key: str) -> html.Div:
+    """The control that the setting's type calls for."""
+    annotation = FIELDS[key].annotation
+    if get_origin(annotation) is Literal:
+        return choice(key, {value: str(value).replace("_", " ").capitalize() for value in get_args(annotation)})
+    return control(key, "switch") if annotation is bool else number(key)

@@ -10,9 +10,13 @@ from core.inputs.osm.tags import ROAD_CLASSES
 from core.roads.sites import KIND_LABELS
 from core.runtime.errors import ChargeplanError
 from core.scenario.presets import PRESETS
+from core.siting.goals import GOALS
 from dashboard.backend import places
 from dashboard.backend.settings import backend
-from dashboard.panels.parts import attributes, box, button, choice, control, folded, number, slider
+from dashboard.panels.parts import attributes, box, button, choice, control, folded, number, plain_control, slider
+
+_LONGEST_QUERY = 200
+_QUOTED_QUERY = 60  # characters that a message repeats
 
 
 def _step(title: str, *children: Any, open: bool = True) -> html.Details:
@@ -23,7 +27,7 @@ def _area(extracts: list[dict[str, Any]]) -> html.Details:
     search = html.Label(
         [
             html.Span("Find a place", className="unseen"),
-            dcc.Input(id="search", type="search", placeholder="Find a place", maxLength=200),
+            dcc.Input(id="search", type="search", placeholder="Find a place", maxLength=_LONGEST_QUERY),
         ]
     )
     return _step(
@@ -34,12 +38,19 @@ def _area(extracts: list[dict[str, Any]]) -> html.Details:
         box(None, "quiet", id="area-words"),
         folded(
             "Examples and files",
-            *(button(example(name).name, "open", example(name).model_dump(mode="json"), "link") for name in EXAMPLES),
-            *(button(f"All of {each['name']}", "extract", each, "link") for each in extracts if not each["example"]),
-            button("Upload an outline…", "upload", "area", "link"),
-            button("Upload an OpenStreetMap extract…", "upload", "extract", "link"),
-            button("Use the middle of the map as the area", "areaFromView", None, "link"),
-            button("Delete the area", "deleteArea", None, "link"),
+            *(
+                button(example(name).name, "open", example(name).model_dump(mode="json"), class_name="link")
+                for name in EXAMPLES
+            ),
+            *(
+                button(f"All of {each['name']}", "extract", each, class_name="link")
+                for each in extracts
+                if not each["example"]
+            ),
+            button("Upload an outline…", "upload", "area", class_name="link"),
+            button("Upload an OpenStreetMap extract…", "upload", "extract", class_name="link"),
+            button("Use the middle of the map as the area", "areaFromView", class_name="link"),
+            button("Delete the area", "deleteArea", class_name="link"),
         ),
     )
 
@@ -73,16 +84,16 @@ def _traffic() -> html.Details:
     }
     return _step(
         "3 Traffic",
-        slider("traffic.growth_pct", 0, 15, 0.5),
-        slider("traffic.years", 0, 20, 1),
-        slider("demand.ev_share_pct", 0, 100, 1),
+        slider("traffic.growth_pct", low=0, high=15, step=0.5),
+        slider("traffic.years", low=0, high=20, step=1),
+        slider("demand.ev_share_pct", low=0, high=100, step=1),
         folded(
             "Speeds and spacing",
-            slider("traffic.speed_kmh.local", 5, 60, 1),
-            slider("traffic.speed_kmh.collector", 10, 90, 1),
-            slider("traffic.speed_kmh.arterial", 10, 110, 1),
-            slider("traffic.speed_kmh.motorway", 30, 140, 1),
-            slider("traffic.gap_m", 1, 15, 0.5),
+            slider("traffic.speed_kmh.local", low=5, high=60, step=1),
+            slider("traffic.speed_kmh.collector", low=10, high=90, step=1),
+            slider("traffic.speed_kmh.arterial", low=10, high=110, step=1),
+            slider("traffic.speed_kmh.motorway", low=30, high=140, step=1),
+            slider("traffic.gap_m", low=1, high=15, step=0.5),
             number("traffic.reaction_s"),
             control("traffic.posted_limits", "switch"),
         ),
@@ -108,20 +119,22 @@ def _traffic() -> html.Details:
     )
 
 
-def _stations() -> html.Details:
-    goals = {
-        "fewest": "Fewest within reach",
-        "count": "A set number",
-        "cost": "Lowest cost",
-        "all": "Every ticked site",
+def _goal_controls() -> list[html.Div]:
+    """Every setting that a goal calls its own. One that is not shaped here gets a plain control."""
+    shaped = {
+        "siting.count": slider("siting.count", low=1, high=300, step=1, high_from_plan="candidates"),
+        "siting.backup": choice("siting.backup", {0: "None", 1: "One", 2: "Two"}),
     }
+    keys = dict.fromkeys(key for goal in GOALS.values() for key in goal.own_settings)
+    return [shaped[key] if key in shaped else plain_control(key) for key in keys]
+
+
+def _stations() -> html.Details:
     return _step(
         "4 Stations",
-        choice("siting.goal", goals),
-        slider("siting.count", 1, 50, 1, when="siting.goal=count"),
-        slider("siting.reach_min", 0.5, 15, 0.1),
-        choice("siting.backup", {0: "None", 1: "One", 2: "Two"}, when="siting.goal=fewest"),
-        *(number(f"costs.{name}", when="siting.goal=cost") for name in ("time_per_h", "upkeep_per_year", "life_years")),
+        choice("siting.goal", {name: goal.label for name, goal in GOALS.items()}),
+        slider("siting.reach_min", low=0.5, high=15, step=0.1),
+        *_goal_controls(),
         choice("sizing.design_case", {"n0": "N-0", "n1": "N-1", "n2": "N-2"}),
         folded(
             "Chargers and sizing",
@@ -132,7 +145,7 @@ def _stations() -> html.Details:
             *(number(f"sizing.{name}") for name in ("wait_min", "share_pct", "duration_cv", "power_factor")),
             number("siting.time_limit_s"),
         ),
-        folded("Presets", *(button(label, "set", settings, "link") for label, settings in PRESETS.values())),
+        folded("Presets", *(button(label, "set", settings, class_name="link") for label, settings in PRESETS.values())),
     )
 
 
@@ -157,6 +170,13 @@ def layout(extracts: list[dict[str, Any]]) -> html.Aside:
     )
 
 
+def _place_row(place: dict[str, Any]) -> html.Div:
+    buttons = [button(place["name"], "goTo", place["bounds"], class_name="link")]
+    if place["outline"]:
+        buttons.append(button("Plan it", "outline", place["outline"], aria_label=f"Plan {place['name']}"))
+    return box(buttons, "row")
+
+
 def found_places(_clicks: Any, _submits: Any, query: Any) -> list[Any]:
     """On Enter or the button only: Nominatim forbids searching as you type."""
     if not isinstance(query, str) or not query.strip():
@@ -165,20 +185,7 @@ def found_places(_clicks: Any, _submits: Any, query: Any) -> list[Any]:
         found = places.search(query, backend())
     except ChargeplanError as error:
         return [html.P(str(error))]
-    return [
-        box(
-            [
-                button(place["name"], "goTo", place["bounds"], "link"),
-                *(
-                    [button("Plan it", "outline", place["outline"], aria_label=f"Plan {place['name']}")]
-                    if place["outline"]
-                    else []
-                ),
-            ],
-            "row",
-        )
-        for place in found
-    ] or [html.P(f"No place called “{query[:60]}” was found.")]
+    return [_place_row(place) for place in found] or [html.P(f"No place called “{query[:_QUOTED_QUERY]}” was found.")]
 
 
 def register(app: Dash) -> None:

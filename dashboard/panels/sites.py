@@ -6,11 +6,11 @@ from dashboard.panels.frame import Panel, data_grid
 from dashboard.panels.parts import button
 
 PANEL = Panel(
-    "sites",
-    "Sites",
-    {},
-    data_grid("sites"),
-    (
+    name="sites",
+    title="Sites",
+    views={},
+    grid=data_grid("sites"),
+    tools=(
         html.Label(["Find ", dcc.Input(id="sites-filter", type="search")], className="inline"),
         button("Tick those listed", "tickListed", True),
         button("Untick those listed", "tickListed", False),

@@ -63,7 +63,7 @@ test("an outage's changes are laid over N-0, which stays as it was", () => {
 
 test("a road is drawn in the band that the legend names, at any hour", () => {
   const flow = Float32Array.of(0, 1, 5, 10, 100);
-  Object.assign(app, { plan: { flow, dayShares: [0.1, 0.4] }, state: { flow, level: "N-0" } });
+  Object.assign(app, { plan: { flow, dayShares: [0.1, 0.4] }, state: { flow, isNormal: true } });
   const labels = (hour) => {
     app.look = { layer: "flow", hour };
     const { styles, styleOf } = currentLayer();

@@ -5,6 +5,7 @@ import json
 import pytest
 from playwright.sync_api import expect
 
+from core.siting.goals import GOALS
 from dashboard.cli import main
 from tests.support.data import public
 from tests.support.servers import eventually
@@ -165,6 +166,15 @@ def test_goal_reach_and_the_papers_preset(planner):
     planner.press("Campaña & Inga worst case")
     assert (planner.read("scenario.demand.method"), planner.read("scenario.sizing.rule")) == ("saturation", "paper")
     expect(planner.control("sizing.statistic").get_by_label("Mean + 2σ")).to_be_checked()
+
+
+def test_each_goal_shows_its_own_settings_and_no_other_goals(planner):
+    owned = {key for goal in GOALS.values() for key in goal.own_settings}
+    for goal in GOALS.values():
+        planner.control("siting.goal").get_by_text(goal.label, exact=True).click()
+        assert {key for key in owned if planner.control(key).is_visible()} == set(goal.own_settings)
+    slider = planner.choose("siting.goal", GOALS["count"].label).control("siting.count").get_by_role("slider")
+    assert int(slider.get_attribute("max")) == planner.read("plan.candidates")
 
 
 def test_sea_no_sites_and_no_service_each_get_their_sentence_and_the_plan_stays(planner, services, tmp_path):

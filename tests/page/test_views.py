@@ -27,8 +27,8 @@ def visit_every_view(planner):
         planner.tab(tab.title)
         if len(tab.views) < 2:
             yield tab, None
-        for name, (label, _) in tab.views.items() if len(tab.views) > 1 else ():
-            planner.press(label)
+        for name, view in tab.views.items() if len(tab.views) > 1 else ():
+            planner.press(view.label)
             yield tab, name
 
 

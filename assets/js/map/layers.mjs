@@ -42,7 +42,7 @@ const ramp = (colours, labels = []) =>
 /** @type {LayerMaker} */
 function flow({ plan, state }, share) {
   const { of, labels } = bands(plan.flow);
-  const gained = state.level === "N-0" ? [] : ramp([ORANGE], [undefined, undefined, "busier than in N-0"]);
+  const gained = state.isNormal ? [] : ramp([ORANGE], [undefined, undefined, "busier than in N-0"]);
   return {
     title: "Cars an hour driving to charge",
     note: "Zoom in for each intersection's balance.",
@@ -65,7 +65,7 @@ function change({ plan, state }, share) {
   const delta = (section) => (state.flow[section] - plan.flow[section]) * share;
   return {
     title: "Change in cars an hour",
-    note: state.level === "N-0" ? "Switch a station off to see a change." : "",
+    note: state.isNormal ? "Switch a station off to see a change." : "",
     styles: [
       ...less,
       ...ramp(

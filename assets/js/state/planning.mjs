@@ -44,11 +44,7 @@ function fail(error) {
   if (!error.forPlanner) throw error;
   const buttons = [button("Try again", () => act("replan"))];
   if (history.past.length && !isCurrent()) buttons[error.retry ? "push" : "unshift"](button("Undo", () => act("undo")));
-  say(
-    "plan",
-    error.message + (app.plan && !error.message.includes("last plan") ? " The last plan stays on screen." : ""),
-    { problem: true, buttons },
-  );
+  say("plan", error.message + (app.plan ? " The last plan stays on screen." : ""), { problem: true, buttons });
 }
 
 /**

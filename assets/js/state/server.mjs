@@ -11,7 +11,7 @@ import { setProps } from "./dom.mjs";
  */
 
 const SILENCE_MS = 15000;
-const NO_ANSWER = "The server did not answer. Your settings and the last plan are kept.";
+const NO_ANSWER = "The server did not answer. Your settings are kept.";
 
 /**
  * GET, or POST a file or JSON. Resolves to the response, or throws a sentence.

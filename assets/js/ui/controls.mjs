@@ -7,7 +7,7 @@ import { edit, including, sitesNow, valueOf } from "../state/scenario.mjs";
 /** @typedef {(value: any) => void} Setter */
 /** @typedef {[elements: HTMLElement[], show: Setter]} Inputs the elements, and a function that shows a value in them */
 
-/** @type {Map<string, { node: HTMLElement, show: Setter, when: string | null, shown?: unknown }>} */
+/** @type {Map<string, { node: HTMLElement, show: Setter, when: Control["when"], shown?: unknown }>} */
 const controls = new Map();
 
 /** @param {Control} about */
@@ -95,7 +95,7 @@ const KINDS = {
     range.onchange = () => set(range.valueAsNumber); // on release
     /** @type {Setter} */
     const show = (value) => {
-      const most = about.key === "siting.count" && app.plan ? Math.min(app.plan.candidates, 300) : about.max;
+      const most = Math.min(about.max, Number(app.plan?.[about.maxFromPlan] ?? Infinity));
       Object.assign(range, { min: about.min, max: Math.max(most, value), value });
       box.value = value;
     };
@@ -105,9 +105,9 @@ const KINDS = {
 
 function showValues() {
   for (const [key, control] of controls) {
-    const [when, wanted] = control.when?.split("=") ?? [];
+    const { when } = control;
     const value = valueOf(key);
-    control.node.hidden = Boolean(when) && valueOf(when) !== wanted;
+    control.node.hidden = Boolean(when) && !when.values.includes(valueOf(when.key));
     control.node.classList.toggle("changed", value !== valueOf(key, app.config.defaults));
     // A plan that arrives must not undo what the planner is in the middle of typing or dragging.
     if (value === control.shown && control.node.contains(document.activeElement)) continue;

@@ -17,7 +17,7 @@ function showState() {
   byId("figures").replaceChildren(...cards, weakest);
   const reset = state.off.length > 0 && button("All on", () => act("outage", []));
   byId("banner").replaceChildren(el("b", { id: "level" }, state.level), el("span", {}, state.words), reset || "");
-  byId("banner").classList.toggle("outage", state.level !== "N-0");
+  byId("banner").classList.toggle("outage", !state.isNormal);
 }
 
 function showNotes() {

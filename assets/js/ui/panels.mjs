@@ -135,7 +135,7 @@ export function startPanels() {
   on("plan", () => (app.portsByYear = null));
   let wasNormal = true;
   on("state", () => {
-    const normal = app.state.level === "N-0";
+    const normal = app.state.isNormal;
     if (wasNormal && !normal && !app.look.views.stations) setLook({ views: { ...app.look.views, stations: "coping" } });
     wasNormal = normal;
   });

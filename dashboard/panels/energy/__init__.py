@@ -3,14 +3,16 @@
 from dash import html
 
 from dashboard.panels.energy import figures
-from dashboard.panels.frame import WORKING, Content, Panel, Shown
+from dashboard.panels.frame import WORKING, Content, Panel, Shown, View
+
+_SAME_WITHIN_KWH = 0.5  # energy is shown in whole kWh
 
 
 def _stations(shown: Shown) -> Content:
     plan, index = shown.plan, shown.selected
     words = "One line for each station. Where the outage changes it, the dotted line is N-0."
     aside = [html.P(words), html.P("Click a line to select its station.", className="quiet")]
-    return figures.by_station(plan, shown.state, index), aside
+    return Content(figures.by_station(plan, shown.state, index), aside)
 
 
 def _together(shown: Shown, stations: list[int], title: str) -> Content:
@@ -21,7 +23,7 @@ def _together(shown: Shown, stations: list[int], title: str) -> Content:
         html.P(f"{now.sum():,.0f} kWh a day, peaking at {now.max():,.0f} kW at {now.argmax():02}:00."),
     ]
     if not state.is_open.all():
-        same = abs(now.sum() - before.sum()) < 0.5
+        same = abs(now.sum() - before.sum()) < _SAME_WITHIN_KWH
         aside.append(
             html.P(
                 "The same as in N-0: drivers go elsewhere, but still charge."
@@ -29,7 +31,7 @@ def _together(shown: Shown, stations: list[int], title: str) -> Content:
                 else f"In N-0: {before.sum():,.0f} kWh."
             )
         )
-    return figures.against_normal(plan, state, stations), aside
+    return Content(figures.against_normal(plan, state, stations), aside)
 
 
 def _total(shown: Shown) -> Content:
@@ -49,16 +51,16 @@ def _years(shown: Shown) -> Content:
         return WORKING
     first, last = phases.ev_share_pct[[0, -1]]
     words = f"Traffic grows, and the electric share rises from {first:g} % today to {last:g} %. Darker lines are later."
-    return figures.by_year(shown.plan, phases), [html.P(words)]
+    return Content(figures.by_year(shown.plan, phases), [html.P(words)])
 
 
 PANEL = Panel(
-    "energy",
-    "Energy",
-    {
-        "stations": ("By station", _stations),
-        "total": ("Total", _total),
-        "one": ("One station", _one),
-        "years": ("By year", _years),
+    name="energy",
+    title="Energy",
+    views={
+        "stations": View("By station", _stations),
+        "total": View("Total", _total),
+        "one": View("One station", _one),
+        "years": View("By year", _years),
     },
 )

@@ -6,10 +6,11 @@ import plotly.graph_objects as go
 from core.operation.state import State
 from core.results.phasing import Phasing
 from core.results.plan import Plan
-from dashboard.panels.charts import GREY, ORANGE, on_click, station_colours, station_names
+from dashboard.panels.charts import FADED, GREY, ORANGE, RED, on_click, station_colours, station_names
 from dashboard.panels.day_chart import curve, day_chart, level, shade
 
-_LEGEND_UP_TO = 12
+_LEGEND_UP_TO = 12  # stations
+_ROUNDING = 1e-9
 
 
 def against_normal(plan: Plan, state: State, stations: list[int]) -> go.Figure:
@@ -18,10 +19,10 @@ def against_normal(plan: Plan, state: State, stations: list[int]) -> go.Figure:
     installed = float(plan.sizes.installed_kw[stations] @ state.is_open[stations])
     traces = [curve(before, "N-0", GREY, width=4)]
     if not state.is_open.all():
-        traces.append(curve(now, f"Now ({state.level})", ORANGE, "dash"))
+        traces.append(curve(now, f"Now ({state.level})", ORANGE, dash="dash"))
     traces.append(level(installed, f"Installed and on: {installed:,.0f} kW"))
-    if len(over := np.flatnonzero(now > installed * (1 + 1e-9))):
-        marker = {"symbol": "x", "size": 9, "color": "#b00020"}
+    if len(over := np.flatnonzero(now > installed * (1 + _ROUNDING))):
+        marker = {"symbol": "x", "size": 9, "color": RED}
         traces.append(go.Scatter(x=over, y=now[over], mode="markers", marker=marker, name="Above installed power"))
     return day_chart(traces).update_layout(hovermode="x unified")
 
@@ -34,13 +35,15 @@ def by_station(plan: Plan, state: State, selected: int | None) -> go.Figure:
         zip(plan.labels, station_names(plan), station_colours(plan), strict=True)
     ):
         meta = {"click": on_click("select", plan.ids[index])}
-        common = {"legendgroup": label, "meta": meta, "opacity": 1 if selected in (None, index) else 0.45}
+        common = {"legendgroup": label, "meta": meta, "opacity": 1 if selected in (None, index) else FADED}
         hover = {"hovertext": name, "hovertemplate": "%{hovertext}<br>%{y} kWh<extra></extra>"}
         shown = curve(now[index], label, colour, width=4 if index == selected else 2)
         traces.append(shown.update(**common, **hover))
         if not np.allclose(before[index], now[index]):
             traces.append(
-                curve(before[index], f"{label} in N-0", colour, "dot", 1.2).update(showlegend=False, **common)
+                curve(before[index], f"{label} in N-0", colour, dash="dot", width=1.2).update(
+                    showlegend=False, **common
+                )
             )
     return day_chart(traces).update_layout(
         showlegend=len(plan.ids) <= _LEGEND_UP_TO, legend={"font_size": 10, "entrywidth": 24}
@@ -48,6 +51,7 @@ def by_station(plan: Plan, state: State, selected: int | None) -> go.Figure:
 
 
 def by_year(plan: Plan, phases: Phasing) -> go.Figure:
+    """All stations together, in each year up to the plan year."""
     served = phases.arrivals * plan.normal.load.sum() / (phases.arrivals[-1] or 1)
     years, installed = len(served) - 1, plan.sizes.installed_kw.sum()
     traces = [

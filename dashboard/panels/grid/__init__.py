@@ -7,7 +7,7 @@ from dash import html
 from core.grid.feeders import NONE
 from core.results.substations import substation_loads
 from core.runtime.words import counted
-from dashboard.panels.frame import WORKING, Content, Panel, Shown, data_grid
+from dashboard.panels.frame import WORKING, Content, Panel, Shown, View, data_grid, only_the_grid
 from dashboard.panels.grid import figures
 from dashboard.panels.parts import box, button, table
 
@@ -21,20 +21,23 @@ def _substations(shown: Shown) -> Content:
             html.P(f"The supply point is unknown for {counted(unknown, 'station')}. Place or upload a substation.")
         )
     if not loads:
-        return None, aside
+        return Content(aside=aside)
     feeding = (load for load in loads if selected == load.site.id or shown.selected in load.stations.tolist())
     load = next(feeding, loads[0])
     verdict = " That passes its headroom." if load.overloaded else ""
     off = load.site.id in shown.state.off
-    return figures.substation_day(plan, shown.state, load), [
-        html.H2(load.site.name),
-        html.P(
-            f"Feeds {counted(len(load.stations), 'station')}. Peak {load.peak_n0_kva:,.0f} kVA, and "
-            f"{load.peak_n1_kva:,.0f} kVA in the worst station outage.{verdict}"
-        ),
-        button(f"Switch this substation {'on' if off else 'off'}", "toggle", load.site.id),
-        *aside,
-    ]
+    return Content(
+        figures.substation_day(plan, shown.state, load),
+        [
+            html.H2(load.site.name),
+            html.P(
+                f"Feeds {counted(len(load.stations), 'station')}. Peak {load.peak_n0_kva:,.0f} kVA, and "
+                f"{load.peak_n1_kva:,.0f} kVA in the worst station outage.{verdict}"
+            ),
+            button(f"Switch this substation {'on' if off else 'off'}", "toggle", load.site.id),
+            *aside,
+        ],
+    )
 
 
 def _cost(shown: Shown) -> Content:
@@ -49,12 +52,17 @@ def _cost(shown: Shown) -> Content:
         )
         for level, (sizes, total) in enumerate(zip(plan.sizes_by_case, totals, strict=True))
     ]
-    return figures.cost_by_station(plan, shown.selected), [
-        html.H2("What security costs"),
-        table(["Sized for", "Ports", currency, "Over N-0"], rows),
-        html.P("For the same stations. All prices but the port's are assumed until you set them.", className="quiet"),
-        button("Edit prices", "reveal", "costs.port"),
-    ]
+    return Content(
+        figures.cost_by_station(plan, shown.selected),
+        [
+            html.H2("What security costs"),
+            table(["Sized for", "Ports", currency, "Over N-0"], rows),
+            html.P(
+                "For the same stations. All prices but the port's are assumed until you set them.", className="quiet"
+            ),
+            button("Edit prices", "reveal", "costs.port"),
+        ],
+    )
 
 
 def _phasing(shown: Shown) -> Content:
@@ -65,7 +73,12 @@ def _phasing(shown: Shown) -> Content:
     rows = [
         (
             button(
-                str(each), "year", each, "link", aria_pressed=str(each == year).lower(), aria_label=f"Show year {each}"
+                str(each),
+                "year",
+                each,
+                class_name="link",
+                aria_pressed=str(each == year).lower(),
+                aria_label=f"Show year {each}",
             ),
             f"{(ports > 0).sum():,}",
             f"{ports.sum():,}",
@@ -75,20 +88,20 @@ def _phasing(shown: Shown) -> Content:
         for each, ports in enumerate(phases.ports)
     ]
     header = ["Year", "Stations", "Ports", plan.scenario.costs.currency, f"Meets N-{plan.design_level}"]
-    return figures.spending(plan, phases, year), [table(header, rows)]
+    return Content(figures.spending(plan, phases, year), [table(header, rows)])
 
 
 PANEL = Panel(
-    "grid",
-    "Grid",
-    {
-        "substations": ("Substation load", _substations),
-        "list": ("All substations", lambda _: (None, [])),
-        "cost": ("Cost", _cost),
-        "phasing": ("Year by year", _phasing),
+    name="grid",
+    title="Grid",
+    views={
+        "substations": View("Substation load", _substations),
+        "list": View("All substations", only_the_grid),
+        "cost": View("Cost", _cost),
+        "phasing": View("Year by year", _phasing),
     },
-    data_grid("substations"),
-    (
+    grid=data_grid("substations"),
+    tools=(
         box(
             [
                 button("Place a substation", "place", "substation"),

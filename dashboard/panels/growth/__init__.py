@@ -2,7 +2,7 @@
 
 from dash import html
 
-from dashboard.panels.frame import Content, Panel, Shown
+from dashboard.panels.frame import Content, Panel, Shown, View
 from dashboard.panels.growth import figures
 
 
@@ -11,17 +11,24 @@ def _vehicles(shown: Shown) -> Content:
         "The vehicles that these roads hold when every lane is full, grown at each yearly rate. Slow traffic packs "
         "closer. The band is ± 2σ of Poisson growth, and the dotted line is the plan year."
     )
-    return figures.vehicles_by_rate(shown.plan), [html.P(words)]
+    return Content(figures.vehicles_by_rate(shown.plan), [html.P(words)])
 
 
 def _hours(shown: Shown) -> Content:
     traffic = shown.plan.scenario.traffic
     source = "road classes and your counts" if traffic.counts else "road classes, not counted"
     words = f"Traffic is {100 * (traffic.growth_factor - 1):,.0f} % higher in year {traffic.years} than today."
-    return figures.traffic_by_year(shown.plan), [
-        html.P(words),
-        html.P(f"It is estimated from {source}.", className="quiet"),
-    ]
+    return Content(
+        figures.traffic_by_year(shown.plan),
+        [
+            html.P(words),
+            html.P(f"It is estimated from {source}.", className="quiet"),
+        ],
+    )
 
 
-PANEL = Panel("growth", "Growth", {"vehicles": ("Over 20 years", _vehicles), "hours": ("Hours of the day", _hours)})
+PANEL = Panel(
+    name="growth",
+    title="Growth",
+    views={"vehicles": View(f"Over {figures.YEARS} years", _vehicles), "hours": View("Hours of the day", _hours)},
+)

@@ -1,27 +1,49 @@
 """Cases by stations as a heat map, over the statistics of the paper's Table 8."""
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 import plotly.graph_objects as go
 
 from core.flows.design_loads import increase_pct
 from core.results.plan import Plan
 from core.runtime.arrays import Floats
-from dashboard.panels.charts import INK, chart, on_click, station_clicks
+from dashboard.panels.charts import INK, PAPER, chart, on_click, station_clicks
 
 _ROW_PX = 17
+_COLUMN_PX = 13
+_HEADER_PX = 40
+_LABELS_PX = 150
+# The colour scale starts a little below zero, for two tints. These are shares of its top.
+_OFF_TINT = -0.04
+_STATISTICS_TINT = _OFF_TINT / 2
 _NUMBERS_UP_TO = 16  # stations; with more, a cell is too narrow for its number
 
 
-def statistics_rows(plan: Plan, level: int) -> dict[str, Floats]:
+class Statistic(NamedTuple):
+    """A value for each station."""
+
+    values: Floats
+    decimals: int = 2
+
+    def text(self, station: int) -> str:
+        """Empty where there is no value."""
+        value = self.values[station]
+        return "" if np.isnan(value) else f"{value:,.{self.decimals}f}"
+
+
+def statistics_rows(plan: Plan, level: int) -> dict[str, Statistic]:
+    """Each station's arrivals over the cases with this many stations out, by the row's title."""
     figures, normal = plan.statistics[level - 1], plan.normal.load
     return {
-        "N-0": normal,
-        "Mean": figures["mean"],
-        "σ": figures["sigma"],
-        "Mean + 2σ": figures["two_sigma"],
-        "Worst": figures["worst"],
-        "2σ rise, %": increase_pct(figures["two_sigma"], normal),
-        "Worst rise, %": increase_pct(figures["worst"], normal),
+        "N-0": Statistic(normal),
+        "Mean": Statistic(figures["mean"]),
+        "σ": Statistic(figures["sigma"]),
+        "Mean + 2σ": Statistic(figures["two_sigma"]),
+        "Worst": Statistic(figures["worst"]),
+        "2σ rise, %": Statistic(increase_pct(figures["two_sigma"], normal), decimals=0),
+        "Worst rise, %": Statistic(increase_pct(figures["worst"], normal), decimals=0),
     }
 
 
@@ -32,12 +54,11 @@ def heat_map(plan: Plan, outs: list[tuple[int, ...]], loads: Floats, selected: i
     foot = statistics_rows(plan, len(outs[0]))
     extra = np.nan_to_num(loads - plan.normal.load).clip(0)
     most = extra.max() or 1
-    text = [["off" if value != value else f"{value:.2f}" for value in row] for row in loads.tolist()]
-    for name, values in foot.items():
-        text.append(["" if value != value else f"{value:,.{0 if '%' in name else 2}f}" for value in values.tolist()])
-    # The scale starts a little below zero, for the tints of stations that are off and of the statistics.
-    z = np.vstack([np.where(np.isnan(loads), -0.04 * most, extra), np.full((len(foot), count), -0.02 * most)])
-    zero = 0.04 / 1.04
+    text = [["off" if math.isnan(value) else f"{value:.2f}" for value in row] for row in loads.tolist()]
+    text += [[row.text(station) for station in range(count)] for row in foot.values()]
+    cases = np.where(np.isnan(loads), _OFF_TINT * most, extra)
+    z = np.vstack([cases, np.full((len(foot), count), _STATISTICS_TINT * most)])
+    zero = -_OFF_TINT / (1 - _OFF_TINT)
     outages = [on_click("outage", [plan.ids[index] for index in out]) for out in outs]
     cells = go.Heatmap(
         x=labels,
@@ -51,12 +72,12 @@ def heat_map(plan: Plan, outs: list[tuple[int, ...]], loads: Floats, selected: i
         colorscale=[
             (0, "#aab4bf"),
             (zero / 2, "#dcebf7"),
-            (zero, "#f4f6f8"),
+            (zero, PAPER),
             (0.06, "#ffe9cc"),
             (0.5, "#f5a14b"),
             (1, "#8f2d04"),
         ],
-        zmin=-0.04 * most,
+        zmin=_OFF_TINT * most,
         zmax=most,
         colorbar={
             "title": "Extra<br>cars/h",
@@ -74,7 +95,7 @@ def heat_map(plan: Plan, outs: list[tuple[int, ...]], loads: Floats, selected: i
         yaxis={"autorange": "reversed", "showgrid": False, "ticks": "", "dtick": 1},
         font_size=11,
         margin={"t": 20, "b": 6},
-        meta={"height": 40 + _ROW_PX * len(z), "width": 150 + 13 * count},
+        meta={"height": _HEADER_PX + _ROW_PX * len(z), "width": _LABELS_PX + _COLUMN_PX * count},
     )
     if selected is not None:
         figure.add_shape(x0=selected - 0.5, x1=selected + 0.5, y0=0, y1=1, yref="paper", line_color=INK, line_width=2)

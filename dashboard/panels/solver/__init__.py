@@ -3,7 +3,7 @@
 from dash import html
 
 from core.runtime.words import counted, figure
-from dashboard.panels.frame import WORKING, Content, Panel, Shown
+from dashboard.panels.frame import WORKING, Content, Panel, Shown, View
 from dashboard.panels.solver import figures
 
 
@@ -15,24 +15,27 @@ def _siting(shown: Shown) -> Content:
         html.P(f"{siting.objective:,.2f} {siting.unit}; no plan of this kind can be below {siting.bound:,.2f}."),
     ]
     if curve is None:
-        return None, [*aside, *WORKING[1]]
+        return Content(aside=[*aside, *WORKING.aside])
     note = "The curve places each number of stations for the shortest drive. Hollow points are not proven best."
     note += " Crosses leave drivers unserved, so their mean is too low."
-    return figures.stations_curve(plan, curve), [*aside, html.P(note, className="quiet")]
+    return Content(figures.stations_curve(plan, curve), [*aside, html.P(note, className="quiet")])
 
 
 def _rounds(shown: Shown) -> Content:
     if (rounds := shown.study("rounds")) is None:
         return WORKING
     last, used = rounds.iloc[-1], shown.state.assignment
-    return figures.rounds(rounds), [
-        html.P(
-            f"Column generation routes this {shown.state.level} case in {counted(len(rounds), 'round')}, with "
-            f"{last['columns']:,} paths, for {last['vehicle_minutes']:,.3f} vehicle-minutes."
-        ),
-        html.P(f"The plan got {used.vehicle_minutes:,.3f} by the quickest exact method: {used.rounds[-1].method}."),
-        html.P("More rounds are needed only when a station or a road is full.", className="quiet"),
-    ]
+    return Content(
+        figures.rounds(rounds),
+        [
+            html.P(
+                f"Column generation routes this {shown.state.level} case in {counted(len(rounds), 'round')}, with "
+                f"{last['columns']:,} paths, for {last['vehicle_minutes']:,.3f} vehicle-minutes."
+            ),
+            html.P(f"The plan got {used.vehicle_minutes:,.3f} by the quickest exact method: {used.rounds[-1].method}."),
+            html.P("More rounds are needed only when a station or a road is full.", className="quiet"),
+        ],
+    )
 
 
 def _matrix(shown: Shown) -> Content:
@@ -41,7 +44,7 @@ def _matrix(shown: Shown) -> Content:
         f"Which of the {network.nodes:,} intersections are joined by the {len(network.tail):,} directed sections, "
         "in three orders. The nearer the diagonal, the more local the network."
     )
-    return figures.adjacency(network), [html.P(words)]
+    return Content(figures.adjacency(network), [html.P(words)])
 
 
 def _dispatch(shown: Shown) -> Content:
@@ -59,16 +62,16 @@ def _dispatch(shown: Shown) -> Content:
     if len(served) < len(table):
         aside.append(html.P(f"{len(table) - len(served):,} find no slot within two hours."))
     aside.append(html.P("Slots start at fixed times, so drivers wait even where a port is idle.", className="quiet"))
-    return figures.dispatched(served), aside
+    return Content(figures.dispatched(served), aside)
 
 
 PANEL = Panel(
-    "solver",
-    "Solver",
-    {
-        "siting": ("More or fewer stations", _siting),
-        "rounds": ("Column generation", _rounds),
-        "matrix": ("Road matrix", _matrix),
-        "dispatch": ("Dispatch", _dispatch),
+    name="solver",
+    title="Solver",
+    views={
+        "siting": View("More or fewer stations", _siting),
+        "rounds": View("Column generation", _rounds),
+        "matrix": View("Road matrix", _matrix),
+        "dispatch": View("Dispatch", _dispatch),
     },
 )

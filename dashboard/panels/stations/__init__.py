@@ -8,9 +8,20 @@ from dash import html
 from core.equipment.queues import all_at_once_kw
 from core.results.plan import Plan
 from core.runtime.words import counted, figure
-from dashboard.panels.frame import Content, Panel, Shown, data_grid
+from dashboard.panels.frame import Content, Panel, Shown, View, data_grid, only_the_grid
 from dashboard.panels.parts import box, button, table
 from dashboard.panels.stations.figures import by_station
+
+_NOISE_PER_H = 1e-9  # cars
+_WORTH_TELLING_PER_H = 0.05  # cars; fewer would be shown as 0.0
+
+
+def _worst_case(plan: Plan, index: int) -> list[int]:
+    """The stations whose outage sends this one most cars, at the plan's design level."""
+    if plan.design_level == 1:
+        return [int(np.nan_to_num(plan.outages.n1()[:, index]).argmax())]
+    loads = np.nan_to_num(plan.outages.n2(columns=slice(index, index + 1))[:, 0])
+    return plan.outages.pairs[loads.argmax()].tolist() if len(loads) else [index]
 
 
 def why(plan: Plan, index: int) -> list[str]:
@@ -18,16 +29,10 @@ def why(plan: Plan, index: int) -> list[str]:
     rule, sizes, level = plan.study.rule, plan.sizes, plan.design_level
     normal, load, ports = plan.normal.load[index], sizes.load[index], int(sizes.ports[index])
     steps = [f"{figure(normal)} cars arrive in the peak hour with every station on."]
-    if level and load > normal + 1e-9:
+    if level and load > normal + _NOISE_PER_H:
         cause = f"the mean + 2σ of its N-{level} loads"
         if rule.settings.statistic == "worst":
-            cases = plan.outages.n1() if level == 1 else plan.outages.n2(columns=slice(index, index + 1))
-            loads = np.nan_to_num(cases[:, index if level == 1 else 0])
-            out = (
-                plan.outages.pairs[loads.argmax()]
-                if level == 2 and len(loads)
-                else [loads.argmax() if len(loads) else index]
-            )
+            out = _worst_case(plan, index)
             cause = f"what it gets with {' and '.join(plan.labels[each] for each in out)} out"
         steps.append(f"It is sized for {figure(load)}: {cause}.")
     needed = int(rule.ports(np.array([load]))[0])
@@ -64,7 +69,7 @@ def _alternatives(shown: Shown) -> list[Any]:
         (
             row.name + ("" if row.keeps_cover else " (loses cover)"),
             f"{row.extra_drive_s:+.1f} s"
-            + (f", {row.extra_unserved:+.1f}/h unserved" if abs(row.extra_unserved) > 0.05 else ""),
+            + (f", {row.extra_unserved:+.1f}/h unserved" if abs(row.extra_unserved) > _WORTH_TELLING_PER_H else ""),
             button("Use", "swap", [row.station_id, row.site_id], aria_label=f"Use {row.name} instead"),
         )
         for row in found.itertuples()
@@ -78,7 +83,7 @@ def _details(shown: Shown) -> list[Any]:
         return []
     title = f"{plan.labels[index]} {plan.stations[index].name}: {counted(int(plan.sizes.ports[index]), 'port')}"
     return [
-        box([html.H2(title), button("×", "select", None, "plain", aria_label="Clear the selection")], "heading"),
+        box([html.H2(title), button("×", "select", class_name="plain", aria_label="Clear the selection")], "heading"),
         html.Ol([html.Li(step) for step in why(plan, index)]),
         html.H2("Next-best sites in its place"),
         *_alternatives(shown),
@@ -86,17 +91,21 @@ def _details(shown: Shown) -> list[Any]:
 
 
 def _sizing(shown: Shown) -> Content:
-    return None, _details(shown)
+    return Content(aside=_details(shown))
 
 
 def _chart(shown: Shown) -> Content:
-    return by_station(shown.plan, shown.selected), _details(shown)
+    return Content(by_station(shown.plan, shown.selected), _details(shown))
 
 
 PANEL = Panel(
-    "stations",
-    "Stations",
-    {"sizing": ("Sizing", _sizing), "coping": ("Before and after", lambda _: (None, [])), "chart": ("Chart", _chart)},
-    data_grid("stations"),
-    (html.Span("Select a row to see why it has that many ports.", className="quiet"),),
+    name="stations",
+    title="Stations",
+    views={
+        "sizing": View("Sizing", _sizing),
+        "coping": View("Before and after", only_the_grid),
+        "chart": View("Chart", _chart),
+    },
+    grid=data_grid("stations"),
+    tools=(html.Span("Select a row to see why it has that many ports.", className="quiet"),),
 )

@@ -3,10 +3,11 @@
 import plotly.graph_objects as go
 
 from core.results.plan import Plan
-from dashboard.panels.charts import chart, station_clicks, station_colours, station_names
+from dashboard.panels.charts import chart, highlighting, station_clicks, station_colours, station_names
 
 
 def by_station(plan: Plan, selected: int | None) -> go.Figure:
+    """Three bar charts, side by side."""
     measures = {
         "Vehicles a day": plan.study.rule.per_day(plan.normal.load),
         "Ports": plan.sizes.ports,
@@ -21,10 +22,9 @@ def by_station(plan: Plan, selected: int | None) -> go.Figure:
             xaxis=f"x{number}",
             yaxis=f"y{number}",
             marker_color=station_colours(plan),
-            selectedpoints=None if selected is None else [selected],
-            unselected_marker_opacity=0.4,
             hovertext=station_names(plan),
             hovertemplate=f"%{{hovertext}}<br>{title}: %{{y:,.0f}}<extra></extra>",
+            **highlighting(selected),
         )
         figure.update_layout({f"yaxis{number}": {"title": title}})
     return figure
