@@ -20,7 +20,7 @@ else:
 __all__ = ["ChargeplanError", "Scenario", "load_scenario", "plan", "siting", "sizing"]
 
 _RELEASED_MODULES = {
-    "core.advice": ["core.results.advice"],
+    "core.advice": ["core.results.advice", "core.design.critical"],
     "core.assignment": ["core.flows.assignment"],
     "core.chargers": ["core.equipment.chargers"],
     "core.costs": ["core.equipment.costs"],

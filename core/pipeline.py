@@ -1,27 +1,30 @@
 """The stages in order: area, roads and sites, traffic, demand, siting, assignment, outages, sizing, grid."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from core.demand.charging import estimate_demand
-from core.demand.hours import day_shares
+from core.demand.hours import arrival_shares
 from core.demand.traffic import estimate_traffic
 from core.design.design import Design, design_stations
 from core.design.study import Study
+from core.design.use import scaled_to_measured
 from core.equipment.rule import Rule
 from core.inputs.attach import with_files_read
 from core.inputs.workspace import Workspace
 from core.results.advice import warnings_for
 from core.results.plan import Plan
-from core.results.solution import kept_stations
-from core.roads.basemap import load_basemap
-from core.roads.sites import check_sites, listed, own_sites, substations_of, ticked_sites, together
+from core.results.solution import kept_search, kept_stations
+from core.roads.basemap import load_basemap, sites_of
+from core.roads.sites import check_sites, listed, substations_of
 from core.runtime.arrays import Bools
 from core.runtime.errors import InputError
+from core.runtime.words import Note
 from core.scenario import Scenario
-from core.siting.goals import Goal, Siting, Watcher, goal_of
+from core.siting.goals import GOALS, Goal, Siting, Watcher, goal_of
 
 Progress = Callable[[str, float], None]  # the stage in words, and the share of the work done
 
@@ -36,56 +39,96 @@ def plan(
     *,
     progress: Progress = _silent,
     on_draft: Callable[[Callable[[], Plan]], None] | None = None,
+    on_first: Callable[[Plan], None] | None = None,
+    shown: Sequence[str] = (),
 ) -> Plan:
-    """Site and size the stations. `on_draft` is handed a way to make the first good plan, before the proof."""
+    """Site and size the stations of a scenario.
+
+    Args:
+        scenario: Every setting of the plan.
+        workspace: Where map data and cached results are kept. By default, as the environment says.
+        progress: Called with each stage in words, and the share of the work that is done.
+        on_draft: Handed a way to make the search's first good plan, while the proof goes on.
+        on_first: Handed a plan before any long step: the kept stations, or those `shown`, sized for this scenario.
+        shown: The site ids of an earlier plan's stations. They do not affect the plan that is returned.
+
+    Returns:
+        The plan, with every N-1 and N-2 outage solved.
+
+    Raises:
+        ChargeplanError: If the scenario cannot be planned. The message names the cause.
+    """
     workspace = workspace or Workspace()
     progress("Loading roads and sites", 0.05)
     study = prepare(scenario, workspace)
-    progress("Choosing stations", 0.3)
     goal = goal_of(study)
     goal.check()
     kept, notes = kept_stations(study)
 
+    def sized(is_open: Bools, found: Siting | None = None) -> Plan:
+        return _judged(goal, design_stations(study, goal.stations(is_open), all_pairs=False), found, notes)
+
+    def answer_first() -> None:
+        nonlocal on_first
+        if on_first and (first := goal.is_open(shown) if kept is None else kept).any():
+            on_first(sized(first | goal.required))
+        on_first = None
+
     def offer_draft(first: Bools) -> None:
         if on_draft:
-            on_draft(lambda: _complete(goal, first if kept is None else kept, None, notes, _silent))
+            on_draft(lambda: sized(first if kept is None else kept))
 
-    found = goal.search(workspace.cache, Watcher(found=offer_draft))
-    chosen = np.isin(np.arange(len(study.candidates)), found.open)
-    return _complete(goal, chosen if kept is None else kept, found, notes, progress)
+    progress("Choosing stations", 0.3)
+    if kept is not None and (opened := _as_kept(goal, kept, notes)):
+        if on_first and not opened.solved.has_pairs:
+            on_first(opened)
+        return _finished(opened, progress)
+    found = goal.search(workspace.cache, Watcher(started=answer_first, found=offer_draft))
+    progress("Routing drivers", 0.6)
+    chosen = goal.opened(found.open) if kept is None else kept
+    return _finished(sized(chosen, found), progress)
 
 
 def prepare(scenario: Scenario, workspace: Workspace) -> Study:
     """Roads, sites, traffic and demand."""
     scenario, notes = with_files_read(scenario, workspace)
     basemap = load_basemap(scenario.area, workspace)
-    mapped = [site for site in basemap.places if site.kind != "substation"]
-    sites = ticked_sites(
-        together(mapped, own_sites(scenario.sites.custom, basemap.network, basemap.area)), scenario.sites
-    )
+    sites = GOALS[scenario.siting.goal].offered(sites_of(basemap, scenario.sites), scenario.sites)
     notes += check_sites(sites, scenario.sites)
     substations = substations_of(basemap.places, scenario.grid, basemap.network)
     traffic = estimate_traffic(basemap.network, scenario.traffic)
     demand = estimate_demand(basemap.network, traffic, scenario)
-    rule = Rule(scenario.sizing, day_shares(scenario.traffic))
-    return Study(scenario, basemap, sites, substations, traffic, demand, rule, (*notes, *traffic.notes, *basemap.notes))
+    rule = Rule(scenario.sizing, arrival_shares(scenario))
+    all_notes = (*notes, *traffic.notes, *basemap.notes)
+    return scaled_to_measured(Study(scenario, basemap, sites, substations, traffic, demand, rule, all_notes))
 
 
-def _complete(goal: Goal, is_open: Bools, found: Siting | None, notes: list[str], progress: Progress) -> Plan:
-    """All that follows from a choice of stations."""
-    study = goal.study
-    progress("Routing drivers", 0.6)
-    design = design_stations(
-        study, goal.stations(is_open), lambda done: progress("Trying every outage", 0.65 + 0.3 * done)
-    )
+def _as_kept(goal: Goal, kept: Bools, notes: list[str]) -> Plan | None:
+    """The kept stations with no search, if what was proven of them still holds."""
+    if (found := kept_search(goal.study, kept)) is None:
+        return None
+    design = design_stations(goal.study, goal.stations(kept), all_pairs=False)
+    holds = math.isclose(goal.objective(design), found.objective, rel_tol=1e-6) and found.bound <= found.objective
+    return _judged(goal, design, found, notes) if holds and not goal.broken_rule(design) else None
+
+
+def _judged(goal: Goal, design: Design, found: Siting | None, notes: list[str]) -> Plan:
+    """A design, checked against its goal, with what a planner should know of it."""
     siting = goal.judge(design, found)
-    if fault := goal.broken_rule(design):
-        if found is not None and np.array_equal(found.open, siting.open):
+    if found is not None and (fault := goal.broken_rule(design)):
+        if np.array_equal(found.open, siting.open):
             raise AssertionError(f"the solver's stations fail their check: {fault}")
-        notes = [*notes, f"The kept stations no longer meet the goal: {fault}. Change a setting to choose afresh."]
+        notes = [
+            *notes,
+            Note(f"The kept stations no longer meet the goal: {fault}. Change a setting to choose afresh."),
+        ]
         siting = replace(siting, status="best_found")
-    warnings = (*notes, *_outage_notes(design), *warnings_for(design, goal, siting), *study.notes)
-    return Plan(**design.__getstate__(), siting=siting, warnings=warnings)
+    warnings = (*notes, *_outage_notes(design), *warnings_for(design, goal, siting), *goal.study.notes)
+    return Plan.of(design, siting, warnings)
+
+
+def _finished(draft: Plan, progress: Progress) -> Plan:
+    return draft.with_pairs(lambda done: progress("Trying every outage", 0.65 + 0.3 * done))
 
 
 def _outage_notes(result: Design) -> list[str]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from core.demand.hours import day_shares
 from core.demand.traffic import Traffic, poisson_growth
-from core.equipment.chargers import CHARGERS
+from core.equipment.chargers import charger_of
 from core.roads.network import Network
 from core.runtime.arrays import Floats, Ints, sums
 from core.runtime.storage import digest
@@ -66,7 +66,7 @@ def estimate_demand(network: Network, traffic: Traffic, scenario: Scenario) -> D
     saturated = demand.method == "saturation"
     if saturated:  # every electric vehicle on full roads charges in the peak hour
         sections = SectionDemand(traffic.full_vehicles, network.inside_share, network.head)
-        kwh_per_weight = CHARGERS[scenario.sizing.charger].kwh
+        kwh_per_weight = charger_of(scenario.sizing).kwh
     else:
         sections = SectionDemand(traffic.today_per_h, network.inside_share * network.length_m / 1000, network.head)
         kwh_per_weight = settings.light_share * demand.kwh_per_km * demand.public_share_pct / 100

@@ -1,25 +1,29 @@
 """What a given set of stations needs: drivers assigned, every outage tried, ports sized and feeders laid."""
 
+import copy
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar, Self
 
 import numpy as np
 
-from core.design.study import LightlyPickled, Study
-from core.equipment.costs import Costs, station_costs
+from core.design.study import DAYS_A_YEAR, LightlyPickled, Study
+from core.equipment.costs import Costs, YearlyCosts, station_costs
 from core.equipment.energy import hourly_energy_kwh
-from core.equipment.rule import Sizes
+from core.equipment.rule import SiteLimits, Sizes
 from core.flows.assignment import Assigner, Assignment, AssignmentProblem
 from core.flows.design_loads import DESIGN_CASES, design_loads, outage_statistics
 from core.flows.outages import Outages, outage_cases
 from core.grid.feeders import Grid, connect
-from core.roads.sites import Site
-from core.runtime.arrays import Floats, Ints
+from core.grid.loads import SubstationLoad, substation_loads
+from core.grid.peaks import Peaks
+from core.roads.sites import Site, nodes_of
+from core.runtime.arrays import Floats, Ints, sums
 from core.runtime.limits import check_limit
 from core.scenario import Scenario
 
-_ROUNDING = 1e-6
+REACH_ROUNDING = 1 + 1e-6  # the solvers keep drives in single precision
 
 
 @dataclass(frozen=True)
@@ -32,10 +36,9 @@ class Design(LightlyPickled):
     study: Study
     stations: tuple[Site, ...]
     normal: Assignment
-    outages: Outages
-    statistics: list[dict[str, Floats]]  # of each station's load over N-1, then over N-2
-    sizes_by_case: tuple[Sizes, ...]  # for N-0, N-1 and N-2
-    grid: Grid
+    solved: Outages  # at least the cases that it is sized for; `outages` has them all
+
+    worth_keeping: ClassVar[tuple[str, ...]] = ("statistics", "sizes", "sizes_by_case", "grid")
 
     @property
     def scenario(self) -> Scenario:
@@ -52,42 +55,134 @@ class Design(LightlyPickled):
 
     @property
     def design_level(self) -> int:
-        return DESIGN_CASES.index(self.scenario.sizing.design_case)
-
-    @property
-    def sizes(self) -> Sizes:
-        """Ports, power and transformers for the scenario's design case."""
-        return self.sizes_by_case[self.design_level]
+        return self.study.design_level
 
     @cached_property
     def problem(self) -> AssignmentProblem:
         return self.study.assignment_problem(self.stations)
 
     @cached_property
+    def outages(self) -> Outages:
+        """Every N-1 and N-2 case."""
+        return self.solved if self.solved.has_pairs else _outages(self.study, self.stations, self.problem)
+
+    def with_pairs(self, progress: Callable[[float], None]) -> Self:
+        """A copy with N-2 solved and sized for, so that nothing slow is left for later."""
+        whole = copy.copy(self)
+        vars(whole).update(vars(self))
+        if not self.solved.has_pairs:
+            vars(whole)["solved"] = _outages(self.study, self.stations, self.problem, progress=progress)
+        _ = whole.sizes_by_case
+        return whole
+
+    @cached_property
+    def statistics(self) -> list[dict[str, Floats]]:
+        """Of each station's load over N-1, then over N-2."""
+        return outage_statistics(self.outages)
+
+    @cached_property
+    def worst_unserved(self) -> float:
+        """Arrivals, in the worst case that it is sized for."""
+        return self.solved.worst_unserved(self.design_level)
+
+    @cached_property
     def stations_in_reach(self) -> Ints:
         """How many each origin has."""
-        return (self.problem.minutes <= self.scenario.siting.reach_min * (1 + _ROUNDING)).sum(axis=1)
+        return (self.problem.minutes <= self.scenario.siting.reach_min * REACH_ROUNDING).sum(axis=1)
+
+    @property
+    def covered_share(self) -> float:
+        """Of demand, with a station within reach."""
+        weights = self.study.demand.weights
+        return float(weights @ (self.stations_in_reach > 0) / (weights.sum() or 1))
+
+    @property
+    def served_share(self) -> float:
+        """Of the drivers, at the wait target and with every station on."""
+        return 1 - self.normal.unserved / (float(self.study.arrivals.sum()) or 1)
 
     @cached_property
+    def limits(self) -> SiteLimits:
+        return self.study.limits(self.stations)
+
+    @property
     def most_ports(self) -> Ints:
-        return self.study.limits(self.stations).ports
+        return self.limits.ports
+
+    def sized_for(self, level: int) -> Sizes:
+        """With up to this many stations out."""
+        statistics = self.statistics if level == 2 else outage_statistics(self.solved, level)
+        load = design_loads(self.normal.load, statistics, self.scenario.sizing.statistic)[level]
+        return self.study.rule.sizes(load, self.limits)
 
     @cached_property
+    def sizes(self) -> Sizes:
+        """Ports, power and transformers for the scenario's design case."""
+        return self.sized_for(self.design_level)
+
+    @cached_property
+    def sizes_by_case(self) -> tuple[Sizes, ...]:
+        """For N-0, N-1 and N-2."""
+        levels = range(len(DESIGN_CASES))
+        return tuple(self.sizes if level == self.design_level else self.sized_for(level) for level in levels)
+
+    def peaks(self, sizes: Sizes | None = None) -> Peaks:
+        """The power that groups of its stations draw, at these sizes or its own."""
+        loads = np.vstack([self.normal.load, np.nan_to_num(self.solved.n1()[:, : len(self.stations)])])
+        return Peaks(self.study.rule, sizes or self.sizes, loads)
+
+    def _connected(self, sizes: Sizes) -> Grid:
+        # A site's own headroom limits its ports, so it is always enough for them.
+        fed = (sizes.ports_to_add > 0) & np.array([site.headroom_kva is None for site in self.stations])
+        study, cable_kva = self.study, self.scenario.grid.cable_kva
+        return connect(study.cable_routes, nodes_of(self.stations), fed, study.supply, self.peaks(sizes), cable_kva)
+
+    @cached_property
+    def grid(self) -> Grid:
+        return self._connected(self.sizes)
+
+    @cached_property
+    def substation_loads(self) -> list[SubstationLoad]:
+        """One for each of the study's substations."""
+        return substation_loads(self.study.substations, self.grid, self.peaks())
+
+    @property
     def trench_m(self) -> Floats:
-        return self.grid.trench_m(self.sizes.ports_to_add > 0)
+        return self.grid.trench_m
 
     def costs(self, sizes: Sizes | None = None) -> Costs:
         """What each station costs to build, at these sizes or its own."""
-        charger, prices = self.study.rule.charger, self.scenario.costs
-        sizes = sizes or self.sizes
-        return station_costs(self.stations, sizes, self.grid.trench_m(sizes.ports_to_add > 0), charger, prices)
+        sizes, prices = sizes or self.sizes, self.scenario.costs
+        same = np.array_equal(sizes.ports, self.sizes.ports)
+        feeders = (self.grid if same else self._connected(sizes)).costs(prices)
+        return station_costs(self.stations, sizes, feeders, self.study.rule.charger, prices)
+
+    @cached_property
+    def yearly(self) -> YearlyCosts:
+        prices, trips = self.scenario.costs, self.normal
+        minutes = sums(trips.station, trips.flow * trips.minutes, len(self.stations))
+        return YearlyCosts(
+            works=self.costs().total / prices.life_years,
+            upkeep=np.full(len(self.stations), float(prices.upkeep_per_year)),
+            drivers_time=minutes * self.study.yearly_cost_per_minute,
+        )
+
+    @property
+    def kwh_per_day(self) -> float:
+        """That it delivers with every station on."""
+        return float(self.study.rule.kwh_per_day(self.normal.load).sum())
+
+    @property
+    def cost_per_kwh(self) -> float | None:
+        """The margin at which it pays back: the yearly cost without drivers' time, over the energy delivered."""
+        return float(self.yearly.paid.sum()) / (DAYS_A_YEAR * self.kwh_per_day) if self.kwh_per_day else None
 
     def hourly_kwh(self, load: Floats) -> Floats:
         """Each station's energy in each hour, at these peak-hour arrivals."""
         return hourly_energy_kwh(load, self.study.rule.day_shares, self.study.rule.charger)
 
     def hourly_kva(self, load: Floats) -> Floats:
-        """What each station draws from the grid, which cannot pass its installed power."""
+        """Each station's mean draw from the grid in each hour, which cannot pass its installed power."""
         drawn_kw = np.minimum(self.hourly_kwh(load), self.sizes.installed_kw[:, None])
         return drawn_kw / self.scenario.sizing.power_factor
 
@@ -96,33 +191,37 @@ def north_to_south(sites: Iterable[Site]) -> tuple[Site, ...]:
     return tuple(sorted(sites, key=lambda site: (-site.lat, site.lon, site.id)))
 
 
-def design_stations(
-    study: Study, sites: Iterable[Site], progress: Callable[[float], None] = lambda done: None
-) -> Design:
-    """A station at each of these sites, sized for every design case."""
-    scenario, stations = study.scenario, north_to_south(sites)
-    seeded = scenario.traffic.seed is not None
-    check_limit("seeded_stations" if seeded else "stations", len(stations))
-    problem = study.assignment_problem(stations)
-    normal = Assigner(problem).assign(study.arrivals, np.ones(len(stations), dtype=bool))[0]
-    outages = outage_cases(
+def _unwatched(done: float) -> None:
+    pass
+
+
+def _outages(
+    study: Study,
+    stations: tuple[Site, ...],
+    problem: AssignmentProblem,
+    with_pairs: bool = True,
+    progress: Callable[[float], None] = _unwatched,
+) -> Outages:
+    seeded = study.scenario.traffic.seed is not None
+    return outage_cases(
         problem,
         study.arrivals,
-        scenario.siting.reach_min,
+        study.scenario.siting.reach_min,
         redraw=(lambda out: study.arrivals_when(stations[index].id for index in out)) if seeded else None,
+        with_pairs=with_pairs,
         progress=progress,
     )
-    statistics = outage_statistics(outages)
-    existing, most = np.array([site.existing_ports for site in stations]), study.limits(stations).ports
-    loads = design_loads(normal.load, statistics, scenario.sizing.statistic)
-    design = Design(
-        study=study,
-        stations=stations,
-        normal=normal,
-        outages=outages,
-        statistics=statistics,
-        sizes_by_case=tuple(study.rule.sizes(load, existing, most) for load in loads),
-        grid=connect(study.network, stations, study.substations),
-    )
+
+
+def design_stations(
+    study: Study, sites: Iterable[Site], progress: Callable[[float], None] = _unwatched, *, all_pairs: bool = True
+) -> Design:
+    """A station at each of these sites. Without `all_pairs`, N-2 is solved only when something needs it."""
+    scenario, stations = study.scenario, north_to_south(sites)
+    check_limit("stations" if scenario.traffic.seed is None else "seeded_stations", len(stations))
+    problem = study.assignment_problem(stations)
+    normal = Assigner(problem).assign(study.arrivals, np.ones(len(stations), dtype=bool))[0]
+    with_pairs = all_pairs or scenario.sizing.design_case == "n2"
+    design = Design(study, stations, normal, _outages(study, stations, problem, with_pairs, progress))
     vars(design)["problem"] = problem  # its cached property, which would search the same paths again
     return design

@@ -2,11 +2,16 @@
 
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import gammaincc, gammaln, xlogy
 
-from core.runtime.arrays import Floats
+from core.runtime.arrays import Floats, Ints
 from core.runtime.errors import InputError
+
+_HALVINGS = 45
 
 
 def _require(name: str, value: float, *, positive: bool = False) -> None:
@@ -15,7 +20,16 @@ def _require(name: str, value: float, *, positive: bool = False) -> None:
 
 
 def paper_ports(vehicles_per_day: float, hours: float, kw: float) -> int:
-    """The paper's Eq. 32. Its units do not cancel, so check the utilisation that it gives."""
+    """Ports by the paper's Eq. 32. Its units do not cancel, so check the utilisation that it gives.
+
+    Args:
+        vehicles_per_day: Cars that charge at the station in a day.
+        hours: How long one charge takes.
+        kw: The power of one port.
+
+    Returns:
+        ceil(vehicles_per_day x hours / kw).
+    """
     _require("vehicles_per_day", vehicles_per_day)
     _require("hours", hours, positive=True)
     _require("kw", kw, positive=True)
@@ -27,49 +41,79 @@ def all_at_once_kw(arrivals_per_h: Floats, kw: float) -> Floats:
     return arrivals_per_h * kw
 
 
-def erlang_c(ports: int, busy: float) -> float:
-    """The chance that an arrival finds every port taken, when `busy` are in use on average."""
-    if busy >= ports:
-        return 1.0
-    blocked = 1.0
-    for port in range(1, ports + 1):
-        blocked = busy * blocked / (port + busy * blocked)
-    return blocked / (1 - busy / ports * (1 - blocked))
+def erlang_c(ports: ArrayLike, busy: ArrayLike) -> Floats:
+    """The chance that an arrival finds every port taken, when `busy` are in use on average.
+
+    Erlang B is written with the incomplete gamma function, which also holds for a fraction of a port.
+    """
+    ports, busy = np.asarray(ports, dtype=float), np.asarray(busy, dtype=float)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        blocked = np.exp(xlogy(ports, busy) - busy - gammaln(ports + 1)) / gammaincc(ports + 1, busy)
+        waiting = blocked / (1 - busy / ports * (1 - blocked))
+    return np.where(busy < ports, waiting, 1.0 * (busy > 0))
 
 
-def share_waiting(ports: int, busy: float, hours: float, *, wait_min: float, cv: float) -> float:
+def share_waiting(ports: ArrayLike, busy: ArrayLike, hours: float, *, wait_min: float, cv: float) -> Floats:
     """P(wait > t) = C(ports, a) exp(-(ports - a) t / (T (1 + cv²) / 2))."""
-    spare = max(ports - busy, 0)
-    return erlang_c(ports, busy) * math.exp(-spare * wait_min / 60 / (hours * (1 + cv**2) / 2))
+    spare = np.maximum(np.subtract(ports, busy), 0)
+    return erlang_c(ports, busy) * np.exp(-spare * wait_min / 60 / (hours * (1 + cv**2) / 2))
+
+
+class WaitTarget(NamedTuple):
+    """That `share` of the drivers wait at most `wait_min`, when charges last `hours` with a spread of `cv`."""
+
+    hours: float
+    wait_min: float
+    share: float
+    cv: float
+
+    def late_share(self, ports: ArrayLike, busy: ArrayLike) -> Floats:
+        return share_waiting(ports, busy, self.hours, wait_min=self.wait_min, cv=self.cv)
+
+    def ports_to_add(self, busy: Floats, standing: Floats | float = 0.0) -> Ints:
+        """The fewest that meet the target, beside those that are there."""
+        added = np.where(busy > 0, np.maximum(np.floor(busy - standing) + 1, 0), 0).astype(int)
+        while (short := self.late_share(standing + added, busy) > 1 - self.share).any():
+            added += short
+        return added
+
+    def most_busy(self, ports: Floats | Ints) -> Floats:
+        """The most that these ports can have in use on average, just on the safe side."""
+        sizes, size_of = np.unique(ports, return_inverse=True)
+        return _most_busy(self, tuple(sizes.tolist()))[size_of]
+
+
+@lru_cache(maxsize=256)
+def _most_busy(target: WaitTarget, ports: tuple[float, ...]) -> Floats:
+    low, high = np.zeros(len(ports)), np.array(ports, dtype=float)
+    for _ in range(_HALVINGS):
+        middle = (low + high) / 2
+        fits = target.late_share(ports, middle) <= 1 - target.share
+        low, high = np.where(fits, middle, low), np.where(fits, high, middle)
+    return low * (1 - 1e-9)
 
 
 def queue_ports(
     arrivals_per_h: float, hours: float, *, wait_min: float = 10, share: float = 0.9, cv: float = 0.53
 ) -> int:
-    """The fewest ports at which `share` of the drivers wait at most `wait_min`."""
+    """Ports that keep waits short, by Erlang C with a correction for the spread of charge times.
+
+    Args:
+        arrivals_per_h: Cars that arrive in the peak hour.
+        hours: How long one charge takes, on average.
+        wait_min: The acceptable wait, in minutes.
+        share: The share of drivers who wait no longer, between 0 and 1.
+        cv: The standard deviation of charge times over their mean.
+
+    Returns:
+        The fewest ports that meet the target; 0 with no arrivals.
+    """
     for name, value in (("arrivals_per_h", arrivals_per_h), ("wait_min", wait_min), ("cv", cv)):
         _require(name, value)
     _require("hours", hours, positive=True)
     if not 0 < share < 1:
         raise InputError(f"share must lie between 0 and 1, not {share}.")
-    busy = arrivals_per_h * hours
-    if busy == 0:
-        return 0
-    ports = math.floor(busy) + 1
-    while share_waiting(ports, busy, hours, wait_min=wait_min, cv=cv) > 1 - share:
-        ports += 1
-    return ports
-
-
-@lru_cache(maxsize=1024)
-def most_busy(ports: int, hours: float, wait_min: float, share: float, cv: float) -> float:
-    """The inverse of `queue_ports`, in mean busy ports, just on the safe side."""
-    low, high = 0.0, float(ports)
-    for _ in range(45):
-        middle = (low + high) / 2
-        fits = share_waiting(ports, middle, hours, wait_min=wait_min, cv=cv) <= 1 - share
-        low, high = (middle, high) if fits else (low, middle)
-    return low * (1 - 1e-9)
+    return int(WaitTarget(hours, wait_min, share, cv).ports_to_add(np.array([arrivals_per_h * hours]))[0])
 
 
 def busy_per_arrival(hours: float, day_shares: Floats) -> float:

@@ -61,7 +61,7 @@ class Exports:
 
     def _table(self, name: str) -> pd.DataFrame:
         from core.operation import dispatch
-        from core.results import whatif
+        from core.results import tradeoff, whatif
 
         plan, state = self.plan, self.state
         makers: dict[str, Callable[[], pd.DataFrame]] = {
@@ -72,6 +72,8 @@ class Exports:
             "phasing.csv": lambda: tables.phasing(plan, self.phases),
             "feeders.csv": lambda: tables.feeders(plan),
             "substations.csv": lambda: tables.substations(plan),
+            "use.csv": lambda: tables.use(plan),
+            "tradeoff.csv": lambda: tradeoff.table(tradeoff.tradeoff(plan)),
             "curve.csv": lambda: whatif.stations_curve(plan),
             "alternatives.csv": lambda: whatif.alternatives(plan, plan.ids),
             "dispatch.csv": lambda: dispatch.dispatch(plan, state),

@@ -9,6 +9,7 @@ USUAL = (
     "phasing.csv",
     "feeders.csv",
     "substations.csv",
+    "use.csv",
     "summary.json",
     "scenario.json",
 )
@@ -17,6 +18,7 @@ EXTRA = {
     "geojson": "plan.geojson",
     "report": "report.html",
     "curve": "curve.csv",
+    "tradeoff": "tradeoff.csv",
     "alternatives": "alternatives.csv",
     "dispatch": "dispatch.csv",
     "rounds": "rounds.csv",

@@ -8,9 +8,9 @@ from typing import Any
 import jinja2
 import numpy as np
 
+from core.design.critical import critical_cases
 from core.exports import CREDIT, METHOD, tables
 from core.operation.state import State
-from core.results.advice import critical_cases
 from core.results.palette import station_colour
 from core.results.phasing import Phasing
 from core.results.plan import Plan

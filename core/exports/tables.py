@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from core.demand.charging import concentration_per_km
+from core.design.study import DAYS_A_YEAR
+from core.design.use import use_today
 from core.equipment.energy import hourly_arrivals
 from core.equipment.queues import all_at_once_kw
 from core.exports import CREDIT
@@ -18,7 +20,7 @@ from core.inputs.osm.tags import ROAD_CLASSES
 from core.operation.state import State
 from core.results.phasing import Phasing
 from core.results.plan import Plan
-from core.results.substations import substation_loads
+from core.results.yardsticks import SOURCES, yardsticks
 from core.roads.sites import nodes_of
 from core.runtime.arrays import Floats
 from core.scenario import Scenario
@@ -30,10 +32,15 @@ ALL_PAIRS_UP_TO = 300  # stations; with more, pairs that merely add up are not l
 _ROWS_AT_ONCE = 2000
 
 
-def stations(plan: Plan) -> pd.DataFrame:
-    """The sizing, to four decimals (coordinates to seven). It does not depend on what is switched off."""
+def stations(plan: Plan, with_pairs: bool = True) -> pd.DataFrame:
+    """The sizing, to four decimals (coordinates to seven). It does not depend on what is switched off.
+
+    Without pairs, the load of N-2 is left empty.
+    """
     study, sizes, costs, load = plan.study, plan.sizes, plan.costs(), plan.normal.load
-    rule, sites = study.rule, plan.stations
+    rule, sites, count = study.rule, plan.stations, len(plan.stations)
+    n2_load = plan.sizes_by_case[2].load if with_pairs else np.full(count, np.nan)
+    expected_kwh = plan.use.kwh_per_day[:count]
     table = pd.DataFrame(
         {
             "station_id": plan.ids,
@@ -42,29 +49,57 @@ def stations(plan: Plan) -> pd.DataFrame:
             "lon": [site.lon for site in sites],
             "lat": [site.lat for site in sites],
             "node": study.network.node_id[nodes_of(sites)],
-            **{f"arrivals_{case}": each.load for case, each in zip(DESIGN_CASES, plan.sizes_by_case, strict=True)},
-            "arrivals_limit": study.limits(sites).arrivals,
+            "arrivals_n0": load,
+            "arrivals_n1": plan.sized_for(1).load,
+            "arrivals_n2": n2_load,
+            "arrivals_limit": plan.limits.arrivals,
             "vehicles_per_day": rule.per_day(load),
             "ports": sizes.ports,
             "port_kw": sizes.installed_kw / sizes.ports,
             "installed_kw": sizes.installed_kw,
             "installed_kva": sizes.installed_kva,
             "transformer_kva": sizes.transformer_kva,
-            "energy_kwh_per_day": rule.per_day(load) * rule.charger.kwh,
+            "energy_kwh_per_day": rule.kwh_per_day(load),
             "label": plan.labels,
             "existing_ports": sizes.ports - sizes.ports_to_add,
             "ports_to_add": sizes.ports_to_add,
             "max_ports": plan.most_ports,
             "design_vehicles_per_day": rule.per_day(sizes.load),
-            "design_utilisation": rule.waits(sizes.load, sizes.ports).utilisation,
+            "design_utilisation": rule.waits(sizes.load, sizes.serving_ports).utilisation,
             "concentration_per_km": concentration_per_km(load, study.network.road_km),
             "all_at_once_kw": all_at_once_kw(sizes.load, rule.port_kw),
             "substation_id": np.array([*(site.id for site in study.substations), ""])[plan.grid.substation],
             "cost": costs.total,
             **{f"cost_{part}": values for part, values in vars(costs).items()},
+            "yearly_cost": plan.yearly.total,
+            "yearly_drivers_time": plan.yearly.drivers_time,
+            "expected_kwh_per_day": expected_kwh,
+            "expected_utilisation": plan.use.utilisation[:count],
+            "cost_per_kwh": plan.yearly.paid / np.where(expected_kwh > 0, DAYS_A_YEAR * expected_kwh, np.nan),
+            "existing_kw": plan.limits.existing_kw,
+            "serving_ports": sizes.serving_ports,
         }
     )
     return table.round({name: 7 if name in ("lon", "lat") else 4 for name in table.select_dtypes("float")})
+
+
+def use(plan: Plan) -> pd.DataFrame:
+    """What drivers are expected to take at each station and existing charger, in the plan year and today."""
+    expected, today = plan.use, use_today(plan.study)
+    return pd.DataFrame(
+        {
+            "station_id": [site.id for site in expected.sites],
+            "expected_kwh_per_day": expected.kwh_per_day,
+            "measured_kwh_per_day": np.array([site.measured_kwh_per_day for site in expected.sites], dtype=float),
+            "expected_today_kwh_per_day": [today.get(site.id, np.nan) for site in expected.sites],
+            "expected_utilisation": expected.utilisation,
+            "name": [site.name for site in expected.sites],
+            "label": plan.labels + [""] * (len(expected.sites) - len(plan.stations)),
+            "ports": expected.ports,
+            "dc_ports": expected.dc_ports,
+            "installed_kw": expected.installed_kw,
+        }
+    ).round(4)
 
 
 def outage_columns(plan: Plan) -> list[str]:
@@ -103,6 +138,7 @@ def hourly(plan: Plan, state: State) -> pd.DataFrame:
             "arrivals": hourly_arrivals(load, plan.study.rule.day_shares).ravel(),
             "energy_kwh": energy_kwh.ravel(),
             "over_installed": (energy_kwh > plan.sizes.installed_kw[:, None] * (1 + 1e-9)).ravel().astype(int),
+            "arrivals_asked": hourly_arrivals(state.asked, plan.study.rule.day_shares).ravel(),
         }
     )
 
@@ -136,40 +172,41 @@ def sections(plan: Plan, state: State) -> pd.DataFrame:
 
 
 def feeders(plan: Plan) -> pd.DataFrame:
-    """`peak_kva` is the N-0 coincident peak of all that a feeder supplies."""
-    grid, ids = plan.grid, plan.ids
-    peak_kva = grid.downstream(plan.hourly_kva(plan.normal.load)).max(axis=1)
-    rows = [
-        (
-            plan.study.substations[grid.substation[to]].id if grid.parent[to] == NONE else ids[grid.parent[to]],
-            ids[to],
-            grid.length_m[to],
-            peak_kva[to],
-            plan.trench_m[to],
-        )
-        for to in grid.order
-        if (grid.parent[to], grid.substation[to]) != (NONE, NONE)
-    ]
-    return pd.DataFrame(rows, columns=["from_id", "to_id", "length_m", "peak_kva", "trench_m"])
+    """The peaks are those of all that a feeder supplies, at the 99th percentile of the peak hour."""
+    grid, ids, peaks = plan.grid, np.array(plan.ids), plan.peaks()
+    to = grid.order[(grid.parent[grid.order] != NONE) | (grid.substation[grid.order] != NONE)]
+    substation_ids = np.array([*(site.id for site in plan.study.substations), ""])
+    peak = [peaks.of(grid.beyond[station]) for station in to]
+    return pd.DataFrame(
+        {
+            "from_id": np.where(grid.parent[to] == NONE, substation_ids[grid.substation[to]], ids[grid.parent[to]]),
+            "to_id": ids[to],
+            "length_m": grid.length_m[to],
+            "peak_kva": np.array([each.n0_kva for each in peak], dtype=float),
+            "trench_m": plan.trench_m[to],
+            "peak_n1_kva": np.array([each.n1_kva for each in peak], dtype=float),
+            "circuits": grid.circuits[to],
+            "capacity_kva": grid.circuits[to] * plan.scenario.grid.cable_kva,
+        }
+    )
 
 
 def substations(plan: Plan) -> pd.DataFrame:
-    rows = [
-        (
-            load.site.id,
-            load.site.name,
-            load.site.lon,
-            load.site.lat,
-            len(load.stations),
-            load.peak_n0_kva,
-            load.peak_n1_kva,
-            load.site.headroom_kva,
-            int(load.overloaded),
-        )
-        for load in substation_loads(plan)
-    ]
-    figures = ["stations", "peak_n0_kva", "peak_n1_kva", "headroom_kva", "over_headroom"]
-    return pd.DataFrame(rows, columns=["substation_id", "name", "lon", "lat", *figures])
+    loads = plan.substation_loads
+    return pd.DataFrame(
+        {
+            "substation_id": [load.site.id for load in loads],
+            "name": [load.site.name for load in loads],
+            "lon": [load.site.lon for load in loads],
+            "lat": [load.site.lat for load in loads],
+            "stations": [len(load.stations) for load in loads],
+            "peak_n0_kva": [load.peak_n0_kva for load in loads],
+            "peak_n1_kva": [load.peak_n1_kva for load in loads],
+            "headroom_kva": [load.site.headroom_kva for load in loads],
+            "over_headroom": [int(load.overloaded) for load in loads],
+            "supply": [load.site.supply for load in loads],
+        }
+    )
 
 
 def phasing(plan: Plan, phases: Phasing) -> pd.DataFrame:
@@ -240,6 +277,15 @@ def summary(plan: Plan, state: State) -> dict[str, Any]:
             case: float(plan.costs(each).total.sum())
             for case, each in zip(DESIGN_CASES, plan.sizes_by_case, strict=True)
         },
+        "yearly_cost": float(plan.yearly.total.sum()),
+        "yearly_cost_parts": {part: float(values.sum()) for part, values in vars(plan.yearly).items()},
+        "cost_per_kwh": plan.cost_per_kwh,
+        "energy_kwh_per_day": float(plan.study.rule.kwh_per_day(result.load).sum()),
+        "served_pct": 100 * (1 - result.unserved / (float(state.arrivals.sum()) or 1)),
+        "within_reach_pct": 100 * plan.covered_share,
+        "overflow": float(state.overflow.sum()),
+        "worst_unserved": plan.worst_unserved,
+        "yardsticks": yardsticks(plan)._asdict() | {"sources": SOURCES},
         "siting": {
             "status": siting.status,
             "objective": siting.objective,

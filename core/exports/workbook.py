@@ -36,6 +36,7 @@ def workbook(plan: Plan, state: State, phases: Phasing) -> bytes:
         "Phasing": tables.phasing(plan, phases),
         "Feeders": tables.feeders(plan),
         "Substations": tables.substations(plan),
+        "Expected use": tables.use(plan),
         "Origins": tables.origins(plan, state),
         "Sections": tables.sections(plan, state),
     }

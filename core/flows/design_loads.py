@@ -24,7 +24,14 @@ def mean_and_sigma(loads: ArrayLike) -> tuple[Floats, Floats]:
 
 
 def two_sigma(loads: ArrayLike) -> Floats:
-    """The paper's design load, mean + 2σ, of cases x stations with NaN where the station is out."""
+    """The paper's design load for each station: mean + 2 population standard deviations.
+
+    Args:
+        loads: Outage cases x stations, in cars an hour, with NaN where the station is out.
+
+    Returns:
+        One load a station, in cars an hour.
+    """
     mean, sigma = mean_and_sigma(loads)
     return mean + 2 * sigma
 

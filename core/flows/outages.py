@@ -18,6 +18,7 @@ from core.runtime.arrays import Bools, Floats, Ints, sums
 from core.runtime.jit import compiled
 
 UNSERVED, VEHICLE_MINUTES, BEYOND_REACH = -3, -2, -1
+NOTICEABLE = 1e-6  # cars an hour; less is rounding
 _BLOCK_CELLS = 2_000_000
 
 
@@ -26,6 +27,7 @@ class Outages:
     normal: Floats  # the figures of N-0
     single: Floats  # what each station's outage adds to them
     joint: sparse.csr_array  # what each pair adds to its two singles, in the order of `pairs`
+    has_pairs: bool = True  # or else `joint` was not solved for, and only N-0 and N-1 hold
 
     @property
     def stations(self) -> int:
@@ -40,6 +42,13 @@ class Outages:
         figures = _tidy(self.normal + self.single)
         np.fill_diagonal(figures, np.nan)
         return figures
+
+    def worst_unserved(self, level: int) -> float:
+        """With up to this many stations out."""
+        worst = self.normal[UNSERVED]
+        if level >= 1:
+            worst = self.n1()[:, UNSERVED].max(initial=worst)
+        return float(self.n2_totals()[:, UNSERVED].max(initial=worst) if level == 2 else worst)
 
     def n2(self, cases: Ints | slice = slice(None), columns: slice = slice(None)) -> Floats:
         """Some or all of pairs x figures, NaN for the stations that are out."""
@@ -175,6 +184,8 @@ def _case_by_case(
         progress((last / stations) ** 2)
         figures, result, trips = solve((last,), base_trips)
         single[last] = figures - normal
+        if not with_pairs:
+            continue
         if not (redraw or base.detours or result.detours):
             touched[last] = (trips.price != base_trips.price)[:-1] | _changed(base, result, stations)
             added[last] = (result.section_flow - base.section_flow)[fillable] / np.maximum(room[fillable], 1e-9)
@@ -182,14 +193,15 @@ def _case_by_case(
         # Outages that are apart may still share a road, and fill it between them.
         shared = np.flatnonzero(added[last] > 0)
         linked |= (added[:last, shared] + added[last, shared] > 0.999).any(axis=1)
-        for first in np.flatnonzero(linked & with_pairs).tolist():
+        for first in np.flatnonzero(linked).tolist():
             joint = solve((first, last), trips)[0] - figures - single[first]
             where = np.flatnonzero(np.abs(joint) > 1e-12)
             rows.append(np.full(len(where), pair_number(first, last, stations)))
             columns.append(where)
             values.append(joint[where])
     cells = np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))
-    return Outages(normal, single, sparse.csr_array(cells, (stations * (stations - 1) // 2, stations + 3)))
+    joint = sparse.csr_array(cells, (stations * (stations - 1) // 2, stations + 3))
+    return Outages(normal, single, joint, has_pairs=with_pairs)
 
 
 def _changed(before: Assignment, after: Assignment, stations: int) -> Bools:

@@ -1,77 +1,146 @@
-"""Feeders from substations to stations: a minimum spanning forest over road distance (the paper's second level)."""
+"""Feeders from substations to stations: a spanning forest over road distance (the paper's second level)."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from core.roads.network import Network
-from core.roads.routing import Graph
-from core.roads.sites import Site, nodes_of
+from core.grid.peaks import Peaks
+from core.grid.routes import CableRoutes
+from core.grid.supply import SupplyPoints
 from core.runtime.arrays import Bools, Floats, Ints
+from core.scenario.costs import CostSettings
 
 NONE = -1
 
 
 @dataclass(frozen=True)
 class Grid:
-    """One value a station. Feeders ignore the direction of roads."""
+    """One value a station."""
 
-    substation: Ints  # NONE where the supply point is unknown
+    fed: Bools  # by a new feeder; the others are connected already, or have headroom of their own
+    substation: Ints  # NONE where there is no feeder, or the supply point is unknown
     parent: Ints  # the station that feeds this one; NONE if a substation does, or nothing
     length_m: Floats
     lines: tuple[Ints, ...]  # the road lines that the feeder follows
     new_lines: tuple[Ints, ...]  # those that no earlier feeder dug, so that shared trench counts once
     line_m: Floats
-    order: Ints  # every station comes after its parent
+    circuits: Ints
+    order: Ints  # of the fed stations, each after its parent
+    beyond: tuple[Ints, ...]  # the station itself and all that are fed through it
+    crowded: Ints  # the substations that were given more than they have room for
 
-    def trench_m(self, growing: Bools) -> Floats:
-        """Each feeder's own share of the trench that these stations need. The others are connected already."""
-        needed = np.zeros(len(self.line_m), dtype=bool)
-        for station in np.flatnonzero(self.downstream(1.0 * growing)):
-            needed[self.lines[station]] = True
-        return np.array([self.line_m[new] @ needed[new] for new in self.new_lines], dtype=float)
+    @property
+    def trench_m(self) -> Floats:
+        """Each feeder's own share of the trench."""
+        return np.array([self.line_m[new].sum() for new in self.new_lines], dtype=float)
 
-    def downstream(self, load: Floats) -> Floats:
-        """For each feeder, its station's load and that of all fed through it."""
-        total = load.copy()
-        for station in self.order[::-1]:
-            if self.parent[station] != NONE:
-                total[self.parent[station]] += total[station]
-        return total
+    @property
+    def unknown_supply(self) -> Bools:
+        return self.fed & (self.substation == NONE)
+
+    def circuit_costs(self, prices: CostSettings) -> Floats:
+        """Of the circuits after each feeder's first."""
+        return (self.circuits - 1) * self.length_m * prices.circuit_per_m
+
+    def costs(self, prices: CostSettings) -> Floats:
+        return self.trench_m * prices.trench_per_m + self.circuit_costs(prices)
 
 
-def connect(network: Network, stations: tuple[Site, ...], substations: tuple[Site, ...]) -> Grid:
-    """Prim's algorithm from all substations at once. A part of the network with none grows from its first station."""
-    both = np.append(network.tail, network.head), np.append(network.head, network.tail)
-    graph, length_m, line = (Graph.of(*both, network.nodes), np.tile(network.length_m, 2), np.tile(network.line, 2))
-    # Each node's distance to the nearest connected point, the first step towards it, and which point that is.
-    distance, via = np.full(network.nodes, np.inf), np.full((1, network.nodes), -1, dtype=np.int32)
-    nearest = np.full(network.nodes, NONE)
+class _Forest:
+    """Prim's algorithm from all supply points at once, taking only feeders that their supply point has room for.
 
-    def offer(node: int, point: int) -> None:
-        found, steps = graph.search(length_m, np.array([node]), distance)
-        nearer = found[0] < distance
-        distance[nearer], via[0, nearer], nearest[nearer] = found[0, nearer], steps[0, nearer], point
+    A station that fits nowhere takes its shortest feeder anyway. Roads with no supply point grow from a station.
+    """
 
-    count, node = len(stations), nodes_of(stations)
-    for index, substation in enumerate(substations):
-        if substation.node is not None:
-            offer(substation.node, count + index)
-    supply, parent, feeder_m = np.full(count, NONE), np.full(count, NONE), np.zeros(count)
+    def __init__(self, metres: Floats, supply: SupplyPoints, peaks: Peaks, fed: Ints) -> None:
+        """`metres` is the fed stations x (the supply points, then the same stations)."""
+        self.metres, self.supply, self.peaks, self.fed = metres, supply, peaks, fed
+        self.points = len(supply.node)
+        self.joins = np.full(len(fed), NONE)  # the column that each station's feeder leads to
+        self.root = np.append(np.arange(self.points), np.full(len(fed), NONE))  # each column's supply point
+        self.order: list[int] = []
+        self.crowded: set[int] = set()
+
+    def grow(self) -> None:
+        waiting, live = np.ones(len(self.fed), dtype=bool), self.root != NONE
+        refused = np.zeros((len(self.fed), self.points + 1), dtype=bool)  # the last column is for no supply point
+        offers = np.where(live, self.metres, np.inf)
+        shortest = offers.min(axis=1)
+        while waiting.any():
+            station = int(np.where(waiting, shortest, np.inf).argmin())
+            if not waiting[station] or np.isinf(shortest[station]):
+                station, column = self._shortest_anyway(waiting, live)
+            else:
+                column = int(offers[station].argmin())
+                if not self._has_room(point := int(self.root[column]), station):
+                    refused[station, point] = True
+                    offers[station, self.root == point] = np.inf
+                    shortest[station] = offers[station].min()
+                    continue
+            own = self.points + station
+            self.joins[station], self.root[own] = column, NONE if column == NONE else self.root[column]
+            waiting[station], live[own] = False, True
+            self.order.append(station)
+            offers[:, own] = np.where(refused[:, self.root[own]], np.inf, self.metres[:, own])
+            shortest = np.minimum(shortest, offers[:, own])
+
+    def _has_room(self, point: int, station: int) -> bool:
+        if point == NONE:
+            return True
+        group = self.fed[np.append(np.flatnonzero(self.root[self.points :] == point), station)]
+        return len(group) <= self.supply.room_stations[point] and self.peaks.within(group, self.supply.room_kva[point])
+
+    def _shortest_anyway(self, waiting: Bools, live: Bools) -> tuple[int, int]:
+        metres = np.where(waiting[:, None] & live, self.metres, np.inf)
+        station, column = divmod(int(metres.argmin()), len(live))
+        if np.isinf(metres[station, column]):
+            return int(waiting.argmax()), NONE
+        self.crowded.add(int(self.root[column]))
+        return station, column
+
+
+def connect(routes: CableRoutes, node: Ints, fed: Bools, supply: SupplyPoints, peaks: Peaks, cable_kva: float) -> Grid:
+    """Feeders for the stations, at these nodes, that are to be `fed`. Where all has room, they are the shortest."""
+    count, stations = len(node), np.flatnonzero(fed)
+    ends = np.append(supply.node, node[stations])
+    forest = _Forest(routes.metres(node[stations], ends), supply, peaks, stations)
+    if len(stations):
+        forest.grow()
+
+    substation, parent, length_m = np.full(count, NONE), np.full(count, NONE), np.zeros(count)
     lines: list[Ints] = [np.empty(0, int)] * count
-    new_lines, dug = list(lines), np.zeros(len(network.line_way_id), dtype=bool)
-    waiting, order = list(range(count)), []
-    while waiting:
-        station = waiting.pop(int(distance[node[waiting]].argmin()))
-        source = nearest[node[station]]
-        if source != NONE:
-            supply[station], parent[station] = (source - count, NONE) if source >= count else (supply[source], source)
-            feeder_m[station] = distance[node[station]]
-            lines[station] = line[graph.paths(via, node[[station]], np.zeros(1, int))[1]]
-            new_lines[station] = lines[station][~dug[lines[station]]]
-            dug[lines[station]] = True
-        order.append(station)
-        offer(node[station], station)
-    line_m = np.zeros(len(dug))
-    line_m[network.line] = network.length_m
-    return Grid(supply, parent, feeder_m, tuple(lines), tuple(new_lines), line_m, np.array(order))
+    new_lines, dug = list(lines), np.zeros(len(routes.line_m), dtype=bool)
+    for row in forest.order:
+        station, column = stations[row], forest.joins[row]
+        if column == NONE:
+            continue
+        if forest.root[column] != NONE:
+            substation[station] = supply.substation[forest.root[column]]
+        if column >= forest.points:
+            parent[station] = stations[column - forest.points]
+        length_m[station] = forest.metres[row, column]
+        lines[station] = routes.lines(int(node[station]), int(ends[column]), length_m[station])
+        new_lines[station] = lines[station][~dug[lines[station]]]
+        dug[lines[station]] = True
+
+    order, beyond = stations[forest.order], [[station] for station in range(count)]
+    circuits = np.ones(count, dtype=int)
+    for station in order[::-1].tolist():
+        if parent[station] != NONE:
+            beyond[parent[station]] += beyond[station]
+        if length_m[station] and not peaks.within(beyond[station], cable_kva):
+            circuits[station] = math.ceil(peaks.of(beyond[station]).n1_kva / cable_kva)
+    return Grid(
+        fed=fed,
+        substation=substation,
+        parent=parent,
+        length_m=length_m,
+        lines=tuple(lines),
+        new_lines=tuple(new_lines),
+        line_m=routes.line_m,
+        circuits=circuits,
+        order=order,
+        beyond=tuple(map(np.array, beyond)),
+        crowded=supply.substation[sorted(forest.crowded)],
+    )

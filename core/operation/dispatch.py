@@ -14,7 +14,7 @@ _MOST_CELLS = 40_000_000
 _NO_SLOT = 1e6
 
 
-def time_slots(ports: Ints, charge_min: float, until_min: float) -> tuple[Ints, Floats]:
+def time_slots(ports: Floats | Ints, charge_min: float, until_min: float) -> tuple[Ints, Floats]:
     """Each slot's station and start. A station's ports take turns, so one comes free at even intervals."""
     each = np.ceil(ports * until_min / charge_min).astype(int)
     station = np.repeat(np.arange(len(ports)), each)
@@ -39,7 +39,7 @@ def dispatch(plan: Design, state: State) -> pd.DataFrame:
     demand, minutes = plan.study.demand, plan.problem.minutes
     random = np.random.default_rng(plan.scenario.traffic.seed or 0)
     arriving = random.poisson(plan.study.arrivals)
-    ports, charge_min = plan.sizes.ports * state.is_open, 60 * plan.study.rule.charger.hours
+    ports, charge_min = plan.sizes.serving_ports * state.is_open, 60 * plan.study.rule.charger.hours
     open_minutes = np.where(state.is_open, minutes, np.inf).min(axis=1)
     until_min = 60 + LONGEST_WAIT_MIN + open_minutes.max(where=np.isfinite(open_minutes), initial=0)
     if arriving.sum() * ports.sum() * until_min / charge_min > _MOST_CELLS:

@@ -1,134 +1,192 @@
-"""What a planner should know about a plan, in sentences."""
+"""What a planner should know about a plan, in sentences. A `Note` could change a decision."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from core.design.design import Design
-from core.flows.outages import UNSERVED, VEHICLE_MINUTES
-from core.grid.feeders import NONE
-from core.results.substations import substation_loads
+from core.design.use import measured_against_expected
+from core.flows.outages import NOTICEABLE
+from core.grid.supply import KIOSK_STATIONS
 from core.roads.sites import SNAP_M, listed
-from core.runtime.arrays import Floats, Ints
-from core.runtime.words import counted, figure
+from core.runtime.arrays import Bools
+from core.runtime.words import Note, counted, figure
+from core.scenario.presets import RECOMMENDED
 from core.siting.goals import Goal, Siting
 
-_NOTICEABLE = 1e-6
+IDLE_CARS_A_DAY = 10
+_MANY_IDLE, _MANY_IDLE_SHARE = 3, 0.15
+_MEASURED_WITHIN = 1.25  # of the estimate, either way, needs no remark
 
 
 def warnings_for(design: Design, goal: Goal, siting: Siting) -> tuple[str, ...]:
-    return (*_demand(design), *_sites(design), *goal.notes(design, siting), *_sizing(design), *_grid(design))
+    return (
+        *_demand(design),
+        *goal.notes(design, siting),
+        *(_unserved(design) if not goal.explains_unserved else ()),
+        *_idle(design),
+        *_sites(design),
+        *_chargers(design),
+        *_sizing(design),
+        *_grid(design),
+    )
+
+
+def _named(plan: Design, which: Bools) -> str:
+    return listed([site.name for site, chosen in zip(plan.stations, which, strict=True) if chosen])
 
 
 def _demand(plan: Design) -> Iterator[str]:
-    arrivals, unserved = plan.study.arrivals, plan.normal.unserved
+    scenario, arrivals = plan.scenario, plan.study.arrivals
     if not arrivals.any():
-        yield "No cars arrive to charge, so no station needs more than one port. Raise the electric share."
-    if plan.scenario.traffic.counts and plan.scenario.demand.method == "saturation":
+        yield Note("No cars arrive to charge, so no station needs more than one port. Raise the electric share.")
+    if scenario.traffic.counts and scenario.demand.method == "saturation":
         yield "Demand comes from full roads, so the traffic counts do not change it."
-    stranded = float(arrivals[np.isinf(plan.problem.minutes).all(axis=1)].sum())
-    if stranded > _NOTICEABLE:
+    if scenario.traffic.hourly in ("custom", "fast_charger") and scenario.demand.arrivals is None:
         yield (
+            "The curve of traffic keeps the peak hour and changes the day's energy. To move the same energy through "
+            "the day, set when drivers charge (demand.arrivals) instead."
+        )
+    if (stranded := _stranded(plan)) > NOTICEABLE and plan.limits.arrivals.any():
+        yield Note(
             f"{figure(stranded)} vehicles an hour have no station within half their range by road, and go "
             "unserved. Add a station near them, or raise the range."
         )
-    if unserved - stranded > _NOTICEABLE:
+    measured, expected = measured_against_expected(plan.study) or (0.0, 0.0)
+    if measured and expected and max(measured / expected, expected / measured) > _MEASURED_WITHIN:
+        yield Note(
+            f"The metered chargers deliver {measured:,.0f} kWh a day, where today's estimated demand would give them "
+            f"{expected:,.0f}.",
+            "Scale demand to the measured use",
+            {"demand.total_from_measured": True},
+        )
+
+
+def _stranded(plan: Design) -> float:
+    return float(plan.study.arrivals[np.isinf(plan.problem.minutes).all(axis=1)].sum())
+
+
+def _unserved(plan: Design) -> Iterator[str]:
+    arrivals, unserved, level = plan.study.arrivals.sum(), plan.normal.unserved, plan.design_level
+    if unserved - _stranded(plan) > NOTICEABLE:
         cause = "the roads and stations that they can use" if plan.normal.detours else "the stations in their range"
-        yield (
-            f"{figure(arrivals.sum())} vehicles an hour arrive, but {counted(len(plan.stations), 'station')} can "
-            f"serve only {figure(arrivals.sum() - unserved)}: {cause} are full. Open more stations, tick more "
+        yield Note(
+            f"{figure(arrivals)} vehicles an hour arrive, but {counted(len(plan.stations), 'station')} can "
+            f"serve only {figure(arrivals - unserved)}: {cause} are full. Open more stations, tick more "
             "sites or raise the most ports a site."
         )
-    level = plan.design_level
     if level and len(plan.stations) <= level:
-        yield (
+        yield Note(
             f"With only {counted(len(plan.stations), 'station')}, an N-{level} outage leaves none. "
             "Add stations for backup, or size for a smaller outage."
         )
-    elif level:
-        worst = (plan.outages.n1() if level == 1 else plan.outages.n2_totals())[:, UNSERVED].max()
-        if worst - unserved > _NOTICEABLE and (plan.scenario.traffic.seed is None or not unserved):
-            yield (
-                f"In the worst N-{level} outage {figure(worst)} vehicles an hour go unserved, because the other "
-                "stations are full or out of range. Open more stations or raise the most ports a site."
-            )
+    elif plan.worst_unserved - unserved > NOTICEABLE and (plan.scenario.traffic.seed is None or not unserved):
+        yield Note(
+            f"In the worst N-{level} outage {figure(plan.worst_unserved)} vehicles an hour go unserved, because the "
+            "other stations are full or out of range. Open more stations or raise the most ports a site."
+        )
+
+
+def _idle(plan: Design) -> Iterator[str]:
+    quiet = plan.study.rule.per_day(plan.normal.load) < IDLE_CARS_A_DAY
+    idle, count = int((quiet & (plan.sizes.ports_to_add > 0)).sum()), len(plan.stations)
+    is_recommended = plan.scenario.siting.goal == RECOMMENDED.settings["siting.goal"]
+    if idle >= max(_MANY_IDLE, _MANY_IDLE_SHARE * count) and not is_recommended:
+        yield Note(
+            f"{idle:,} of the {count:,} stations would see fewer than {IDLE_CARS_A_DAY} cars a day. The preset "
+            '"recommended" builds a station only where it is worth its whole cost.',
+            "Use the recommended settings",
+            RECOMMENDED.settings,
+        )
 
 
 def _sites(plan: Design) -> Iterator[str]:
     study = plan.study
     usable = {site.id for site in study.candidates}
-    if full := [site for site in study.sites if site.ticked and site.node is not None and site.id not in usable]:
+    ticked = [site for site in study.sites if site.ticked and site.node is not None]
+    if full := [site for site in ticked if site.id not in usable and not site.existing_ports]:
         yield f"No room for a port, by their most ports or their headroom, so left out: {listed(full)}."
 
 
-def _sizing(plan: Design) -> Iterator[str]:
-    rule, sizes, names = plan.study.rule, plan.sizes, np.array([site.name for site in plan.stations])
-    if (capped := rule.ports(sizes.load) > sizes.ports).any():
-        yield f"The design load needs more ports than the site may have at: {listed(names[capped].tolist())}."
-    utilisation = rule.waits(sizes.load, sizes.ports).utilisation
-    if rule.settings.rule == "paper" and utilisation.max() >= 1:
+def _chargers(plan: Design) -> Iterator[str]:
+    study, kinds = plan.study, plan.scenario.sites.kinds
+    chargers = [site for site in study.sites if site.existing_ports and site.node is not None]
+    excluded = set(plan.scenario.sites.excluded)
+    left_out = [site for site in chargers if not (site.ticked or site.private or site.id in excluded)]
+    if left_out and "charger" not in kinds:
+        yield Note(
+            f"The map shows {counted(len(left_out), 'public charger')} here, which the plan does not count.",
+            "Include them",
+            {"sites.kinds": [*kinds, "charger"]},
+        )
+    ticked = [site for site in chargers if site.ticked]
+    if of_no_use := [site for site in ticked if not study.rule.existing(site).serving]:
         yield (
+            f"{counted(len(of_no_use), 'existing charger')} cannot serve this plan's drivers, who need "
+            f"{'DC ports' if study.rule.charger.kw else 'battery swaps'}: {listed(of_no_use)}. They still count in "
+            "the expected use and the kW a car."
+        )
+    if unknown := [site for site in ticked if site.existing_kw is None and study.rule.existing(site).serving]:
+        yield (
+            f"The power of {counted(len(unknown), 'existing charger')} is unknown, so their ports are taken to be "
+            f"of the plan's type: {listed(unknown)}."
+        )
+
+
+def _sizing(plan: Design) -> Iterator[str]:
+    rule, sizes, charger = plan.study.rule, plan.sizes, plan.study.rule.charger
+    if (capped := rule.ports(sizes.load, plan.limits.existing_serving) > sizes.ports_to_add).any():
+        yield Note(f"The design load needs more ports than the site may have at: {_named(plan, capped)}.")
+    utilisation = rule.waits(sizes.load, sizes.serving_ports).utilisation
+    if rule.settings.rule == "paper" and utilisation.max() >= 1:
+        yield Note(
             f"The paper's sizing rule leaves {counted(int((utilisation >= 1).sum()), 'station')} with more arrivals "
             f"than the ports can serve (utilisation up to {100 * utilisation.max():,.0f} %). Size by waiting time "
-            "for a plan that copes."
+            "for a plan that copes.",
+            "Size by waiting time",
+            {"sizing.rule": "queue"},
+        )
+    if charger.kw and charger.kwh > charger.kw * charger.hours * (1 + 1e-9):
+        hours = float(np.ceil(100 * charger.kwh / charger.kw) / 100)
+        yield Note(
+            f"A {charger.kw:g} kW port cannot deliver {charger.kwh:g} kWh in a stay of {charger.hours:g} h, so the "
+            "plan has too few ports. Lengthen the stay, or choose a faster charger.",
+            f"Set the stay to {hours:g} h",
+            {"sizing.hours_per_charge": hours},
         )
     if (over := plan.hourly_kwh(plan.normal.load).max(axis=1) > sizes.installed_kw * (1 + 1e-9)).any():
-        yield f"In some hours the energy asked for passes the installed power at: {listed(names[over].tolist())}."
-    if rule.charger.port_price_usd is None and plan.scenario.costs.port is None:
-        yield "Battery swap bays have no published price, so the cost leaves them out. Enter a port price."
+        yield f"In some hours the energy asked for passes the installed power at: {_named(plan, over)}."
+    if charger.port_price_usd is None and plan.scenario.costs.port is None:
+        yield Note("Battery swap bays have no published price, so the cost leaves them out. Enter a port price.")
 
 
 def _grid(plan: Design) -> Iterator[str]:
-    if unknown := int((plan.grid.substation == NONE).sum()):
+    grid, substations = plan.grid, plan.study.substations
+    if unknown := int(grid.unknown_supply.sum()):
         yield (
-            f"The supply point is unknown for {counted(unknown, 'station')}: no substation is on their roads, so "
-            "they are joined only to each other. Place or upload a substation."
+            f"The supply point is unknown for {counted(unknown, 'station')}: no substation that could feed them is on "
+            "their roads, so they are joined only to each other. Place or upload a substation."
         )
-    if far := [site for site in plan.study.substations if site.node is None]:
+    if far := [site for site in substations if site.node is None]:
         yield f"Substations more than {SNAP_M:.0f} m from a planned road, left out: {listed(far)}."
-    if strangers := sorted(set(plan.scenario.grid.headroom_kva) - {site.id for site in plan.study.substations}):
+    if unfit := [site for site in substations if site.supply == "none" and site.headroom_kva is None]:
+        yield f"Substations for traction or transmission alone, which feed no station: {listed(unfit)}."
+    if strangers := sorted(set(plan.scenario.grid.headroom_kva) - {site.id for site in substations}):
         yield f"Headroom for substations that are not in this area has no effect: {listed(strangers)}."
-    for load in substation_loads(plan):
+    if kiosks := [substations[each] for each in grid.crowded if substations[each].headroom_kva is None]:
+        yield Note(
+            f"For want of a larger substation, these kiosks feed more than {KIOSK_STATIONS} stations or half a "
+            f"cable's load: {listed(kiosks)}. Place or upload a primary substation."
+        )
+    if (doubled := grid.circuits > 1).any():
+        yield (
+            f"One {plan.scenario.grid.cable_kva:,.0f} kVA cable cannot carry the peak, so the cost includes further "
+            f"circuits to: {_named(plan, doubled)}."
+        )
+    for load in plan.substation_loads:
         if load.overloaded:
-            yield (
+            yield Note(
                 f"{load.site.name} has {load.site.headroom_kva:,.0f} kVA of headroom, but its stations draw "
-                f"{load.peak_n0_kva:,.0f} kVA at the peak and {load.peak_n1_kva:,.0f} kVA in the worst outage."
+                f"{load.peak_n0_kva:,.0f} kVA at the peak and {load.peak_n1_kva:,.0f} kVA in the worst outage. "
+                "No other substation has room for them."
             )
-
-
-class Critical(NamedTuple):
-    out: tuple[int, ...]
-    words: str
-
-
-def _added(plan: Design, level: int) -> Floats:
-    """What each case adds to the unserved, and to the vehicle-minutes."""
-    totals = plan.outages.n1()[:, UNSERVED:] if level == 1 else plan.outages.n2_totals()
-    return (totals - plan.outages.normal[UNSERVED:]).T[:2]
-
-
-def critical_order(plan: Design, level: int) -> Ints:
-    """The outages of one or two stations that strand the most drivers, then that add the most driving."""
-    unserved, minutes = _added(plan, level)
-    return np.lexsort((-minutes, -np.round(unserved, 6)))
-
-
-def critical_cases(plan: Design, level: int, most: int) -> list[Critical]:
-    cases, labels, count = plan.outages, plan.labels, len(plan.stations)
-    unserved, minutes = _added(plan, level)
-    ranked = []
-    for case in critical_order(plan, level)[:most].tolist():
-        out = (case,) if level == 1 else tuple(cases.pairs[case].tolist())
-        loads = (cases.n1()[case] if level == 1 else cases.n2(np.array([case]))[0])[:count]
-        gain = np.nan_to_num(loads - cases.normal[:count], nan=-1)
-        effects = []
-        if unserved[case] > _NOTICEABLE:
-            effects.append(f"{figure(unserved[case])} more vehicles an hour unserved")
-        elif cases.normal[VEHICLE_MINUTES]:
-            effects.append(f"driving {100 * minutes[case] / cases.normal[VEHICLE_MINUTES]:+.0f} %")
-        if gain.max() > _NOTICEABLE:
-            effects.append(f"{labels[gain.argmax()]} takes {figure(gain.max())} more an hour")
-        names = " and ".join(labels[index] + (f" {plan.stations[index].name}" if level == 1 else "") for index in out)
-        ranked.append(Critical(out, f"{names} out: {', '.join(effects) or 'no effect'}"))
-    return ranked

@@ -5,14 +5,24 @@ Nothing is ever removed, and the last year is the plan.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from core.demand.growth import growth_path
 from core.equipment.costs import port_price
 from core.flows.assignment import AssignmentProblem
 from core.flows.assignment.transport import UNSERVED_MIN
 from core.flows.design_loads import design_loads, outage_statistics
-from core.flows.outages import UNSERVED, Outages, outage_cases, three_nearest, without_limits
+from core.flows.outages import (
+    NOTICEABLE,
+    UNSERVED,
+    VEHICLE_MINUTES,
+    Outages,
+    outage_cases,
+    three_nearest,
+    without_limits,
+)
 from core.grid.feeders import NONE
 from core.results.plan import Plan
 from core.runtime.arrays import Bools, Floats, Ints, sums
@@ -31,33 +41,54 @@ class Phasing:
     met: Bools  # whether the year's design case is served in full
 
 
-def phase(plan: Plan) -> Phasing:
-    scenario, study, count = plan.scenario, plan.study, len(plan.stations)
-    years, final_share = scenario.traffic.years, scenario.demand.ev_share_pct
-    first_share = min(scenario.demand.ev_share_today_pct, final_share) if years else final_share
-    share = np.linspace(first_share, final_share, years + 1)
-    scale = share / (final_share or 1) * (1 + scenario.traffic.growth_pct / 100) ** np.arange(-years, 1.0)
+class _Year(NamedTuple):
+    ports_added: Ints  # so far
+    design_load: Floats
+    arrivals: float
+    mean_drive_min: float
+    met: bool
 
-    ports = np.array([site.existing_ports for site in plan.stations])
-    is_open = np.array([site.built for site in plan.stations])
-    rows = []
-    for year in range(years + 1):
-        if year == years:
-            is_open, cases, load = np.ones(count, dtype=bool), plan.outages, plan.sizes.load
-        else:
-            arrivals = scale[year] * study.arrivals
-            is_open = _enough_stations(plan, arrivals, is_open)
-            problem = plan.problem.among(is_open)
-            cases = outage_cases(problem, arrivals, scenario.siting.reach_min, with_pairs=plan.design_level == 2)
-            load = np.zeros(count)
-            load[is_open] = _design_load(plan, cases)
-        needed = np.maximum(study.rule.ports(load), is_open)
-        ports = np.maximum(ports, np.minimum(needed, plan.sizes.ports))
-        served = cases.normal[:UNSERVED].sum()
-        met = (needed <= ports).all() and _worst_unserved(plan, cases) < 1e-6
-        rows.append((ports, load, served + cases.normal[UNSERVED], cases.normal[-2] / (served or 1), met))
-    all_ports, loads, totals, drives, all_met = map(np.array, zip(*rows, strict=True))
-    return Phasing(all_ports, _spending(plan, all_ports), loads, share, totals, drives, all_met)
+
+def phase(plan: Plan) -> Phasing:
+    share, scale = growth_path(plan.scenario)
+    count = len(plan.stations)
+    is_open, added = np.array([site.built for site in plan.stations]), np.zeros(count, dtype=int)
+    is_open &= (plan.limits.existing_serving > 0) | (plan.limits.existing_ports == 0)
+    years = []
+    for part in scale[:-1]:
+        arrivals = part * plan.study.arrivals
+        is_open = _enough_stations(plan, arrivals, is_open)
+        problem, reach_min = plan.problem.among(is_open), plan.scenario.siting.reach_min
+        cases = outage_cases(problem, arrivals, reach_min, with_pairs=plan.design_level == 2)
+        load = np.zeros(count)
+        load[is_open] = _design_load(plan, cases)
+        years.append(_year(plan, cases, load, is_open, added))
+        added = years[-1].ports_added
+    years.append(_year(plan, plan.solved, plan.sizes.load, np.ones(count, dtype=bool), plan.sizes.ports_to_add))
+    ports_added = np.array([year.ports_added for year in years])
+    return Phasing(
+        ports=plan.limits.existing_ports + ports_added,
+        cost=_spending(plan, ports_added),
+        design_load=np.array([year.design_load for year in years]),
+        ev_share_pct=share,
+        arrivals=np.array([year.arrivals for year in years]),
+        mean_drive_min=np.array([year.mean_drive_min for year in years]),
+        met=np.array([year.met for year in years]),
+    )
+
+
+def _year(plan: Plan, cases: Outages, load: Floats, is_open: Bools, added_before: Ints) -> _Year:
+    standing = plan.limits.existing_serving
+    needed = np.maximum(plan.study.rule.ports(load, standing), is_open & (standing == 0) & (plan.limits.arrivals > 0))
+    added = np.maximum(added_before, np.minimum(needed, plan.sizes.ports_to_add))
+    served, level = cases.normal[:UNSERVED].sum(), plan.design_level
+    return _Year(
+        ports_added=added,
+        design_load=load,
+        arrivals=served + cases.normal[UNSERVED],
+        mean_drive_min=cases.normal[VEHICLE_MINUTES] / (served or 1),
+        met=bool((needed <= added).all() and cases.worst_unserved(level) < NOTICEABLE),
+    )
 
 
 def _design_load(plan: Plan, cases: Outages) -> Floats:
@@ -65,17 +96,10 @@ def _design_load(plan: Plan, cases: Outages) -> Floats:
     return design_loads(cases.normal[:UNSERVED], statistics, plan.scenario.sizing.statistic)[-1]
 
 
-def _worst_unserved(plan: Plan, cases: Outages) -> float:
-    worst = cases.normal[UNSERVED]
-    if plan.design_level >= 1:
-        worst = cases.n1()[:, UNSERVED].max()
-    return cases.n2_totals()[:, UNSERVED].max(initial=worst) if plan.design_level == 2 else worst
-
-
 def _enough_stations(plan: Plan, arrivals: Floats, is_open: Bools) -> Bools:
     """Open, one at a time, the station that takes most of the drivers who are in trouble."""
     problem, level, is_open = plan.problem, plan.design_level, is_open.copy()
-    room = plan.study.rule.most_arrivals(plan.sizes.ports)
+    room = plan.study.rule.most_arrivals(plan.sizes.serving_ports)
     in_range = np.isfinite(problem.minutes)
     wanted = np.minimum(in_range.sum(axis=1), level + 1)
     weights = plan.study.demand.weights
@@ -103,21 +127,22 @@ def _most_help(
     return int(np.where(is_open, -1, saving).argmax())
 
 
-def _spending(plan: Plan, ports: Ints) -> Floats:
+def _spending(plan: Plan, ports_added: Ints) -> Floats:
     """Ports when they are added; the full-size transformer and the trench with a station's first new port."""
     costs, grid, station = plan.costs(), plan.grid, np.arange(len(plan.stations))
-    added = np.diff(ports, axis=0, prepend=[[site.existing_ports for site in plan.stations]])
+    added = np.diff(ports_added, axis=0, prepend=0)
     spent = added * float(port_price(plan.study.rule.charger, plan.scenario.costs))
-    year = np.where(added.any(axis=0), (added > 0).argmax(axis=0), len(ports) - 1)
+    year = np.where(added.any(axis=0), (added > 0).argmax(axis=0), len(added) - 1)
     spent[year, station] += costs.site + costs.transformer
 
     # A trench is dug when the first station that it leads to needs it, and is booked to its own feeder.
-    never = len(ports)
+    never = len(added)
     year, dug = np.where(added.any(axis=0), year, never), np.full(len(grid.line_m), never)
     for each in grid.order[::-1]:
         dug[grid.lines[each]] = np.minimum(dug[grid.lines[each]], year[each])
         if grid.parent[each] != NONE:
             year[grid.parent[each]] = min(year[grid.parent[each]], year[each])
+    spent[year[grid.order], grid.order] += grid.circuit_costs(plan.scenario.costs)[grid.order]
     for each, lines in enumerate(grid.new_lines):
         spent[:, each] += sums(dug[lines], grid.line_m[lines], never + 1)[:never] * plan.scenario.costs.trench_per_m
     return spent

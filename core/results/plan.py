@@ -3,8 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 from core.design.design import Design
+from core.design.use import Use, expected_use
 from core.operation.state import State, run
 from core.siting.goals import Goal, Siting, goal_of
 
@@ -15,6 +17,19 @@ class Plan(Design):
 
     siting: Siting
     warnings: tuple[str, ...] = ()
+
+    worth_keeping = (*Design.worth_keeping, "use")
+
+    @classmethod
+    def of(cls, design: Design, siting: Siting, warnings: tuple[str, ...]) -> Self:
+        """With all that the design has worked out already."""
+        plan = cls(design.study, design.stations, design.normal, design.solved, siting, warnings)
+        vars(plan).update(vars(design))
+        return plan
+
+    @cached_property
+    def use(self) -> Use:
+        return expected_use(self)
 
     @cached_property
     def goal(self) -> Goal:

@@ -9,7 +9,8 @@ from core.results.plan import Plan
 from core.runtime.arrays import Bools
 from core.runtime.storage import digest
 from core.scenario import Scenario
-from core.scenario.siting import Solution
+from core.scenario.siting import Proof, Solution
+from core.siting.goals import Siting
 
 
 def settings_hash(scenario: Scenario) -> str:
@@ -20,7 +21,39 @@ def settings_hash(scenario: Scenario) -> str:
 
 
 def solution_of(plan: Plan) -> Solution:
-    return Solution(stations=tuple(plan.ids), settings=settings_hash(plan.scenario), map=plan.study.basemap.key)
+    siting, basemap = plan.siting, plan.study.basemap
+    proof = Proof(
+        objective=siting.objective,
+        bound=siting.bound,
+        optimal=siting.status == "optimal",
+        stopped=siting.stopped,
+        unserved=siting.unserved,
+        fewest_bound=siting.fewest_bound,
+        reach_for_all_min=siting.reach_for_all_min,
+    )
+    return Solution(
+        stations=tuple(plan.ids),
+        settings=settings_hash(plan.scenario),
+        map=basemap.key,
+        chargers=basemap.chargers_key,
+        proof=proof if siting.searched else None,
+    )
+
+
+def kept_search(study: Study, is_open: Bools) -> Siting | None:
+    """What the search for the kept stations showed, if they were kept with it and the map is the same."""
+    kept = study.scenario.solution
+    if kept is None or kept.proof is None or not _same_map(kept, study) or is_open.sum() != len(kept.stations):
+        return None
+    return Siting(
+        open=np.flatnonzero(is_open),
+        status="optimal" if kept.proof.optimal else "best_found",
+        **kept.proof.model_dump(exclude={"optimal"}),
+    )
+
+
+def _same_map(kept: Solution, study: Study) -> bool:
+    return kept.map == study.basemap.key and kept.chargers in (None, study.basemap.chargers_key)
 
 
 def kept_stations(study: Study) -> tuple[Bools | None, list[str]]:
@@ -29,7 +62,7 @@ def kept_stations(study: Study) -> tuple[Bools | None, list[str]]:
     if kept is None or kept.settings != settings_hash(study.scenario):
         return None, []
     is_open = np.isin([site.id for site in study.candidates], kept.stations)
-    if kept.map == study.basemap.key and is_open.sum() == len(kept.stations) > 0:
+    if _same_map(kept, study) and is_open.sum() == len(kept.stations) > 0:
         return is_open, []
     note = "The map data has changed since this plan was saved"
     if not is_open.any():

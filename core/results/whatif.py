@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from core.flows.outages import NOTICEABLE
 from core.results.plan import Plan
 from core.runtime.arrays import Bools
 from core.runtime.jit import clock
@@ -24,15 +25,19 @@ def _travel_goal(plan: Plan) -> LocationGoal:
 
 
 def _figures(goal: LocationGoal, is_open: Bools) -> dict[str, float]:
-    """How these candidates would do in N-0, under station limits."""
+    """How these candidates would do in N-0. Unserved drivers are not within reach, and leave no mean drive to give."""
     study = goal.study
     problem = study.assignment_problem(tuple(study.candidates[index] for index in np.flatnonzero(is_open)))
     arrivals, weights = study.arrivals, study.demand.weights
     minutes, unserved = problem.least_travel(arrivals)
     near = problem.minutes.min(axis=1) <= goal.settings.reach_min
+    if unserved > NOTICEABLE:
+        origin, station, flow, _ = problem.all_up(arrivals)
+        served = station < problem.stations
+        weights, near = np.append(flow[served], unserved), np.append(near[origin[served]], False)
     return {
         "vehicle_minutes": minutes,
-        "mean_drive_min": minutes / (arrivals.sum() - unserved) if minutes else 0.0,
+        "mean_drive_min": np.nan if unserved > NOTICEABLE else minutes / (arrivals.sum() or 1),
         "within_reach_pct": 100 * weights[near].sum() / (weights.sum() or 1),
         "unserved": unserved,
     }
@@ -41,7 +46,7 @@ def _figures(goal: LocationGoal, is_open: Bools) -> dict[str, float]:
 def stations_curve(plan: Plan, progress: Callable[[float], None] = lambda done: None) -> pd.DataFrame:
     """The shortest mean drive, and its coverage, for counts up to twice the plan's. They share one time limit."""
     goal, own = _travel_goal(plan), len(plan.stations)
-    required = np.array([site.always_open for site in plan.study.candidates])
+    required = goal.required
     base = replace(goal.problem(), opening_cost=np.zeros(len(required)), required=required)
     most = min(len(required), max(2 * own, _CURVE_POINTS), limit("stations"))
     counts = np.union1d(np.linspace(max(1, required.sum()), most, _CURVE_POINTS).round().astype(int), [own])

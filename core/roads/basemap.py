@@ -6,10 +6,10 @@ from shapely.geometry.base import BaseGeometry
 
 from core.inputs.workspace import Workspace
 from core.roads.network import Network, build_network
-from core.roads.sites import Site, mapped_sites
+from core.roads.sites import Site, mapped_sites, own_sites, ticked_sites, together
 from core.runtime.storage import digest
 from core.scenario.area import area_shape
-from core.scenario.sites import AreaSettings
+from core.scenario.sites import AreaSettings, SiteSettings
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,12 @@ class Basemap:
     key: str  # changes when the map data does
     extract: str | None  # the id of the extract that they came from
     notes: tuple[str, ...]
+
+    @property
+    def chargers_key(self) -> str:
+        """Changes when a mapped charger's ports or power do."""
+        chargers = [site for site in self.places if site.built]
+        return digest([(site.id, site.existing_ports, site.existing_dc_ports, site.existing_kw) for site in chargers])
 
 
 def load_basemap(settings: AreaSettings, workspace: Workspace) -> Basemap:
@@ -48,3 +54,9 @@ def load_basemap(settings: AreaSettings, workspace: Workspace) -> Basemap:
         return Basemap(area, network, places, key, extract, tuple(notes))
 
     return workspace.cache.remember(f"basemap/{digest(source.key, settings.polygon)}", build)
+
+
+def sites_of(basemap: Basemap, settings: SiteSettings) -> tuple[Site, ...]:
+    """The mapped sites and the planner's own, with their ticks."""
+    mapped = [site for site in basemap.places if site.kind != "substation"]
+    return ticked_sites(together(mapped, own_sites(settings.custom, basemap.network, basemap.area)), settings)

@@ -2,8 +2,8 @@
 
 import os
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
-from typing import Self
+from dataclasses import dataclass, field
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -12,6 +12,35 @@ from core.runtime.arrays import Bools, Floats, Ints, sums
 from core.runtime.jit import compiled
 
 _WORTH_THREADS = 200_000  # node visits
+
+
+class WeightedGraph(NamedTuple):
+    """A graph's sections in the order of the node that they lead to."""
+
+    start: Ints
+    tail: Ints
+    section: Ints
+    weight: Floats
+    one_exit: Bools  # of each node
+
+    def search(self, targets: Ints, ceiling: Floats | float | None = None) -> tuple[Floats, Ints]:
+        """As `Graph.search`."""
+        distance = np.empty((len(targets), len(self.one_exit)))
+        distance[:] = np.inf if ceiling is None else ceiling
+        via = np.full(distance.shape, -1, dtype=np.int32)
+        targets = np.asarray(targets, dtype=np.int64)
+        threads = min(os.cpu_count() or 1, 4) if distance.size > _WORTH_THREADS else 1
+        cuts = np.linspace(0, len(targets), threads + 1).astype(int)
+
+        def run(first: int, end: int) -> None:
+            _dijkstra(*self, targets[first:end], distance[first:end], via[first:end])
+
+        if threads == 1:
+            run(0, len(targets))
+        else:
+            with ThreadPoolExecutor(threads) as pool:
+                list(pool.map(run, cuts[:-1], cuts[1:]))
+        return distance, via
 
 
 @dataclass(frozen=True)
@@ -38,38 +67,41 @@ class Graph:
 
         A search does not pass a node at or above its `ceiling`, and leaves the ceiling as that node's value.
         """
-        distance = np.empty((len(targets), self.nodes))
-        distance[:] = np.inf if ceiling is None else ceiling
-        via = np.full(distance.shape, -1, dtype=np.int32)
+        return self.weighted(weight).search(targets, ceiling)
+
+    def weighted(self, weight: Floats) -> "WeightedGraph":
+        """Ready for many searches with the same weights."""
         # Unsigned indices spare the compiled loop its checks for negative ones.
-        start, tail = self.start.astype(np.uint32), self.tail[self.section].astype(np.uint32)
-        arcs = (
-            start,
-            tail,
-            self.section,
-            weight[self.section].astype(float),
-            np.bincount(tail, minlength=self.nodes) == 1,
+        tail = self.tail[self.section].astype(np.uint32)
+        return WeightedGraph(
+            start=self.start.astype(np.uint32),
+            tail=tail,
+            section=self.section,
+            weight=weight[self.section].astype(float),
+            one_exit=np.bincount(tail, minlength=self.nodes) == 1,
         )
-        targets = np.asarray(targets, dtype=np.int64)
-        threads = min(os.cpu_count() or 1, 4) if distance.size > _WORTH_THREADS else 1
-        cuts = np.linspace(0, len(targets), threads + 1).astype(int)
-
-        def run(first: int, end: int) -> None:
-            _dijkstra(*arcs, targets[first:end], distance[first:end], via[first:end])
-
-        if threads == 1:
-            run(0, len(targets))
-        else:
-            with ThreadPoolExecutor(threads) as pool:
-                list(pool.map(run, cuts[:-1], cuts[1:]))
-        return distance, via
 
     def spread(self, weight: Floats, value: Floats) -> Floats:
         """For each node, the least of (weight to reach any node + that node's value)."""
+        return self._to_valued(weight, value)[0]
+
+    def nearest_of(self, weight: Floats, targets: Ints) -> Ints:
+        """For each node, the target that it reaches with the least weight; itself if it reaches none."""
+        value = np.full(self.nodes, np.inf)
+        value[targets] = 0
+        via = self._to_valued(weight, value)[1]
+        onward = np.where((via >= 0) & (via < len(self.head)), self.head.take(via, mode="clip"), np.arange(self.nodes))
+        while not np.array_equal(farther := onward[onward], onward):
+            onward = farther
+        return onward
+
+    def _to_valued(self, weight: Floats, value: Floats) -> tuple[Floats, Ints]:
+        """One search from a sink that every node with a value leads to."""
         valued = np.flatnonzero(np.isfinite(value))
         sink = np.full(len(valued), self.nodes)
         joined = Graph.of(np.append(self.tail, valued), np.append(self.head, sink), self.nodes + 1)
-        return joined.search(np.append(weight, value[valued]), np.array([self.nodes]))[0][0, :-1]
+        distance, via = joined.search(np.append(weight, value[valued]), np.array([self.nodes]))
+        return distance[0, :-1], via[0, :-1]
 
     def paths(self, via: Ints, node: Ints, target: Ints) -> tuple[Ints, Ints]:
         """The sections from each node to its target: path `p` is `sections[offsets[p]:offsets[p + 1]]`."""
@@ -114,6 +146,21 @@ class Roads:
             metres = self.graph.search(self.length_m, site_node[doubtful], beyond)[0][:, origin_node]
             minutes[doubtful] = np.where(metres > self.farthest_m, np.inf, minutes[doubtful])
         return minutes, via
+
+
+@dataclass(frozen=True)
+class RememberedRoads(Roads):
+    """For trying many sets of stations on the same origins: each site is searched from only once."""
+
+    known: dict[int, tuple[Floats, Ints]] = field(default_factory=dict)
+
+    def drive(self, origin_node: Ints, site_node: Ints, ceiling: Floats | None = None) -> tuple[Floats, Ints]:
+        if ceiling is not None:
+            return super().drive(origin_node, site_node, ceiling)
+        if new := sorted(set(site_node.tolist()) - set(self.known)):
+            self.known.update(zip(new, zip(*super().drive(origin_node, np.array(new)), strict=True), strict=True))
+        minutes, via = zip(*(self.known[node] for node in site_node.tolist()), strict=True)
+        return np.array(minutes), np.array(via)
 
 
 def path_sums(offsets: Ints, sections: Ints, values: Floats) -> Floats:

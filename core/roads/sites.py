@@ -61,10 +61,6 @@ class Site:
     def built(self) -> bool:
         return self.kind == "charger" or self.existing_ports > 0
 
-    @property
-    def always_open(self) -> bool:
-        return self.required or (self.ticked and self.built)
-
 
 def mapped_sites(data: MapData, network: Network, area: BaseGeometry | None) -> tuple[Site, ...]:
     """The mapped places in the area, and the substations in or around it."""

@@ -1,7 +1,10 @@
 """Inner loops compiled by numba, and a clock for time limits that stands still while they compile."""
 
 import time
+import zlib
 from collections.abc import Callable
+from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
@@ -24,3 +27,14 @@ def compiled(function: Function) -> Function:
 def clock() -> float:
     """Seconds, so that a first run gets as much solving done as any other."""
     return time.monotonic() - (_compiling.duration if _compiling.done else 0.0)
+
+
+def compiled_with(*modules: ModuleType) -> Callable[[Function], Function]:
+    """For a function that calls those of other modules. Numba's disk cache would not notice them change."""
+    version = zlib.crc32(b"".join(Path(str(module.__file__)).read_bytes() for module in modules))
+
+    def decorate(function: Function) -> Function:
+        function.__qualname__ += f"_{version:x}"  # which names its cache files
+        return compiled(function)
+
+    return decorate

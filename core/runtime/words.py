@@ -25,3 +25,10 @@ def figure(value: float) -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def money(amount: float) -> str:
+    """With the digits that an estimate deserves: 57 M, 2.4 M, 830,000."""
+    if abs(amount) >= 999_500:
+        return f"{amount / 1e6:,.{0 if abs(amount) >= 9_950_000 else 1}f} M"
+    return f"{float(f'{amount:.3g}'):,.0f}"

@@ -26,9 +26,10 @@ class CostSettings(Settings):
     transformer: float = _price(12_000, "Transformer, fixed part", "Housing and switchgear.", "each")
     transformer_per_kva: float = _price(50, "Transformer, by size", "Added for each kVA of rating.", "per kVA")
     trench_per_m: float = _price(150, "Trench and cable", "Along the road, shared trench counted once.", "per m")
-    upkeep_per_year: float = _price(6_000, "Station upkeep", "Rent and care, for the lowest-cost goal.", "a year")
+    circuit_per_m: float = _price(50, "Further circuit", "One more cable in a feeder's trench.", "per m")
+    upkeep_per_year: float = _price(6_000, "Station upkeep", "Rent and care of one station.", "a year")
     life_years: float = setting(
-        10, "Life of site works", "Spreads their price, for the lowest-cost goal.", "years", ASSUMED, ge=1, le=100
+        10, "Life of the works", "Spreads the price of building over the years.", "years", ASSUMED, ge=1, le=100
     )
     time_per_h: float = setting(
         15, "Drivers' time", "What an hour's drive to a station is worth.", "an hour", ASSUMED, gt=0, le=1e9

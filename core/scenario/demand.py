@@ -46,6 +46,18 @@ class DemandSettings(Settings):
     sessions_file: str | None = setting(
         None, "Session log", "A log that sets the stay, the energy and the hours of charging. Command line only."
     )
+    total_from_measured: bool = setting(
+        False, "Scale to measured use", "Set today's demand so that metered chargers get what they measured."
+    )
+    km_per_car: float = setting(
+        12_000,
+        "Distance a car",
+        "Turns driving into a number of cars.",
+        "km a year",
+        ASSUMED,
+        ge=100,
+        le=1e6,
+    )
     range_km: float = setting(
         123,
         "Vehicle range",

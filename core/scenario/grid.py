@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import BeforeValidator
 
 from core.scenario.base import (
+    ASSUMED,
     Amount,
     CustomId,
     Id,
@@ -34,3 +35,12 @@ class GridSettings(Settings):
         (), "Substation files", "Files of substations. Command line only."
     )
     headroom_kva: dict[Id, Amount] = setting({}, "Substation headroom", "Spare capacity by id.", "kVA")
+    cable_kv: float = setting(11, "Feeder voltage", "Between phases.", "kV", ASSUMED, ge=0.4, le=150)
+    cable_a: float = setting(
+        421, "Cable rating", "What one circuit carries; the default is for 240 mm².", "A", ASSUMED, ge=10, le=5_000
+    )
+
+    @property
+    def cable_kva(self) -> float:
+        """What one three-phase circuit carries."""
+        return 3**0.5 * self.cable_kv * self.cable_a

@@ -6,10 +6,14 @@ from core.scenario.base import ASSUMED, Id, Ids, Settings, setting
 
 
 class SitingSettings(Settings):
-    goal: Literal["fewest", "count", "cost", "all"] = setting(
+    goal: Literal["fewest", "count", "cost", "all", "whole_cost", "budget", "existing"] = setting(
         "fewest", "Siting goal", "What decides which ticked sites get a station."
     )
     count: int = setting(10, "Number of stations", "Placed for the shortest mean drive.", ge=1, le=100_000)
+    budget: float = setting(5_000_000, "Budget", "The most that the stations may cost to build.", ge=0, le=1e12)
+    cover_pct: float | None = setting(
+        None, "Share within reach", "The share of demand that must have a station within reach.", "%", ge=0, le=100
+    )
     reach_min: float = setting(
         3, "Reach", "The longest drive that counts as near a station.", "min", ASSUMED, gt=0, le=600
     )
@@ -21,9 +25,23 @@ class SitingSettings(Settings):
     )
 
 
+class Proof(Settings):
+    """What the search showed of the kept stations. It is used only if their objective is still the same."""
+
+    objective: float
+    bound: float
+    optimal: bool = False
+    stopped: bool = False
+    unserved: float = 0
+    fewest_bound: int | None = None
+    reach_for_all_min: float = 0
+
+
 class Solution(Settings):
     """Stations that a solver chose, so that a shared plan does not depend on the recipient's time limit."""
 
     stations: Ids
     settings: Id  # a hash of the settings that they were chosen under; they are ignored under any others
     map: Id  # a hash of the roads and sites that they were chosen from
+    chargers: Id | None = None  # a hash of the mapped chargers' ports and power
+    proof: Proof | None = None  # with it, opening the plan needs no search

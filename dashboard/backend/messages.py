@@ -8,7 +8,7 @@ from core.runtime.errors import InputError
 from core.scenario.base import Id, Text
 
 Key = Annotated[str, Field(pattern="^[0-9a-f]{24}$")]
-Study = Literal["phasing", "curve", "alternatives", "dispatch", "rounds"]
+Study = Literal["phasing", "curve", "tradeoff", "alternatives", "dispatch", "rounds"]
 
 
 class Message(BaseModel):

@@ -9,12 +9,12 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
+from core.design.critical import critical_cases
 from core.exports import tables
 from core.flows.assignment import Assignment
 from core.flows.design_loads import increase_pct
-from core.flows.outages import UNSERVED
+from core.flows.outages import NOTICEABLE, UNSERVED
 from core.operation.state import State
-from core.results.advice import critical_cases
 from core.results.palette import station_colour
 from core.results.plan import Plan
 from core.results.solution import solution_of
@@ -77,7 +77,7 @@ def default_ticks(sites: Sequence[Site]) -> dict[str, str]:
 def plan_payload(plan: Plan) -> dict[str, Any]:
     study, network, normal = plan.study, plan.study.network, plan.state(())
     station, minutes, unserved = _by_node(plan, plan.normal)
-    stations = tables.stations(plan).assign(
+    stations = tables.stations(plan, with_pairs=plan.solved.has_pairs).assign(
         colour=[station_colour(index) for index in range(len(plan.ids))],
         at_node=[site.node for site in plan.stations],
         utilisation_n0=normal.utilisation,
@@ -124,7 +124,7 @@ def plan_payload(plan: Plan) -> dict[str, Any]:
 def _weakest(plan: Plan) -> dict[str, Any]:
     (case,) = critical_cases(plan, 1, 1)
     index = case.out[0]
-    unserved, minutes, _ = plan.outages.single[index, UNSERVED:]
+    unserved, minutes, _ = plan.solved.single[index, UNSERVED:]
     effect = f"+{100 * minutes / (plan.normal.vehicle_minutes or 1):.0f} % driving"
     if unserved > 1e-6:
         effect = f"{figure(unserved)}/h unserved"
@@ -163,6 +163,8 @@ def state_payload(plan: Plan, state: State) -> dict[str, Any]:
         ],
         "isOpen": state.is_open.tolist(),
         "load": result.load.round(4).tolist(),
+        "asked": state.asked.round(4).tolist(),
+        "overflow": state.overflow.round(4).tolist(),
         "utilisation": state.utilisation.round(4).tolist(),
         "wait": np.where(np.isinf(state.wait_min), -1, state.wait_min.round(6)).tolist(),
         "beyond": result.beyond(plan.scenario.siting.reach_min),
@@ -194,6 +196,10 @@ def outage_in_words(plan: Plan, state: State) -> str:
         more = f"+{rise:,.0f}\N{NO-BREAK SPACE}%" if rise < 1e4 else f"+{figure(gain[index])} an hour"
         queue = "its queue keeps growing" if np.isinf(wait) else f"mean wait {wait:.1f} min"
         effects.append(f"{plan.labels[index]} {plan.stations[index].name} gains most: {more}, {queue}.")
+    if (turned_away := state.turned_away - plan.state(()).turned_away).max() > NOTICEABLE:
+        index = int(turned_away.argmax())
+        asked, served = figure(state.asked[index]), figure(result.load[index])
+        effects.append(f"{plan.labels[index]} is full: it is asked for {asked} an hour and serves {served}.")
     if late := int((state.late_share > 1 - plan.scenario.sizing.share_pct / 100 + 1e-9).sum()):
         effects.append(f"Waits are too long at {counted(late, 'station')}.")
     if result.unserved > 1e-6:

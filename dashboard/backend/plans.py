@@ -8,6 +8,7 @@ from core.operation.state import State
 from core.results.plan import Plan
 from core.runtime.errors import ChargeplanError, InputError
 from core.runtime.storage import digest
+from core.scenario import Scenario
 from dashboard.backend.settings import backend
 
 
@@ -25,9 +26,22 @@ def checked_key(key: Any) -> str:
 
 
 def keep(plan: Plan) -> str:
-    key = digest(plan.scenario, plan.ids, plan.study.basemap.key, plan.siting.status, plan.siting.bound)
-    backend().workspace.cache.set(f"plan/{key}", plan)
+    siting, cache = plan.siting, backend().workspace.cache
+    proven = siting.status, siting.bound, siting.searched, plan.solved.has_pairs
+    key = digest(plan.scenario, plan.ids, plan.study.basemap.key, plan.study.basemap.chargers_key, *proven)
+    cache.set(f"plan/{key}", plan)
+    cache.set(f"stations/{key}", (_choice_key(plan.scenario), plan.ids))
     return key
+
+
+def _choice_key(scenario: Scenario) -> str:
+    return digest(scenario.area, scenario.sites, scenario.siting)
+
+
+def stations_for(scenario: Scenario, key: Any) -> list[str]:
+    """That plan's stations, if they are a fair first answer: it had the same area, sites and goal."""
+    chosen_under, ids = (key and backend().workspace.cache.get(f"stations/{checked_key(key)}")) or ("", [])
+    return ids if chosen_under == _choice_key(scenario) else []
 
 
 @lru_cache(maxsize=8)

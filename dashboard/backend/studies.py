@@ -7,6 +7,7 @@ from core.exports import tables
 from core.operation import dispatch
 from core.results import whatif
 from core.results.phasing import phase
+from core.results.tradeoff import tradeoff
 from core.runtime.errors import InputError
 from core.runtime.storage import digest
 from dashboard.backend import plans
@@ -33,6 +34,7 @@ def make(study: Study, about: About, progress: Callable[[float], None] = lambda 
     makers: dict[Study, Callable[[], Any]] = {
         "phasing": lambda: phase(plan),
         "curve": lambda: whatif.stations_curve(plan, progress),
+        "tradeoff": lambda: tradeoff(plan, progress, backend().workspace.cache),
         "alternatives": lambda: whatif.alternatives(plan, [str(about.selected)]),
         "dispatch": lambda: dispatch.dispatch(plan, state),
         "rounds": lambda: tables.rounds(plan, state),

@@ -25,7 +25,7 @@ def perform(report: Report, request: Any) -> dict[str, Any]:
     """The body of every background callback."""
     match request:
         case {"task": "plan", "scenario": scenario}:
-            return _plan(report, scenario)
+            return _plan(report, scenario, request.get("shown"))
         case {"task": "study"}:
             asked = checked(StudyRequest, request)
             studies.make(asked.study, asked, lambda done: report({"done": done}))
@@ -41,7 +41,8 @@ def _publish(plan: Plan) -> str:
     return plans.keep(plan)
 
 
-def _plan(report: Report, data: Any) -> dict[str, Any]:
+def _plan(report: Report, data: Any, shown: Any) -> dict[str, Any]:
+    """`shown` is the key of the plan on screen, if there is one."""
     check_limit("scenario_mb", len(json.dumps(data)) / 1e6)
     # The name and the outage are applied when the plan is shown, so changing them makes no new one.
     scenario = parse_untrusted(data).model_copy(update={"name": "", "outage": ()})
@@ -65,4 +66,12 @@ def _plan(report: Report, data: Any) -> dict[str, Any]:
             report({"stage": stage, "done": done})
 
     said: set[tuple[str, float]] = set()
-    return {"plan": _publish(core.plan(scenario, backend().workspace, progress=progress, on_draft=on_draft))}
+    plan = core.plan(
+        scenario,
+        backend().workspace,
+        progress=progress,
+        on_draft=on_draft,
+        on_first=lambda first: report({"draft": _publish(first)}),
+        shown=plans.stations_for(scenario, shown),
+    )
+    return {"plan": _publish(plan)}

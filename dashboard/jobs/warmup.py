@@ -12,6 +12,7 @@ from core.scenario.io import with_settings
 
 _EVERY_PATH: tuple[dict[str, Any], ...] = (
     {"siting.goal": "fewest", "sites.max_ports": 8},
+    {"siting.goal": "budget", "siting.budget": 1e6},
     {"siting.count": 5, "sites.max_ports": 6},
 )
 

@@ -8,7 +8,6 @@ from dash import html
 from core.flows.outages import UNSERVED, VEHICLE_MINUTES
 from core.results.phasing import Phasing
 from core.results.plan import Plan
-from core.results.substations import substation_loads
 from dashboard.backend.messages import PinnedStation, Snapshot
 from dashboard.panels.frame import WORKING, Content, Panel, Shown, View
 from dashboard.panels.parts import box, button, table
@@ -61,7 +60,7 @@ def snapshot(plan: Plan, phases: Phasing, name: str) -> Snapshot:
         "unserved_n1": worst[UNSERVED],
         "minutes_n1": worst[VEHICLE_MINUTES],
         "trench_km": plan.trench_m.sum() / 1000,
-        "substation_kva": max((load.peak_n1_kva for load in substation_loads(plan)), default=0),
+        "substation_kva": max((load.peak_n1_kva for load in plan.substation_loads), default=0),
         "first_year_cost": phases.cost[0].sum(),
     }
     opens_in = (phases.ports > 0).argmax(axis=0).tolist()

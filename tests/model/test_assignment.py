@@ -150,13 +150,14 @@ def test_real_cities_match_the_link_lp(city, regime):
     plan = core.plan(with_settings(example(), settings))
     arrivals, seen = plan.study.arrivals, set()
     for out, figures in [((), plan.outages.normal), ((2,), plan.outages.n1()[2]), ((0, 1), plan.outages.n2()[0])]:
-        state = plan.state([plan.ids[index] for index in out])
+        is_open = ~np.isin(np.arange(len(plan.ids)), out)
+        assigned = Assigner(plan.problem).assign(arrivals, is_open)[0]
         expected = pytest.approx(plan_lp(plan, out), rel=1e-6, abs=1e-5)
         assert tuple(figures[[VEHICLE_MINUTES, UNSERVED]]) == expected
-        for result in (state.assignment, by_column_generation(plan.problem, arrivals, state.is_open)):
+        for result in (assigned, by_column_generation(plan.problem, arrivals, is_open)):
             assert (result.vehicle_minutes, result.unserved) == expected
             assert_balanced(plan.problem, arrivals, result)
-        seen |= {each.method for each in state.assignment.rounds}
+        seen |= {each.method for each in assigned.rounds}
     method = {"stations bind": "augmenting paths", "roads bind": "column generation"}.get(regime)
     assert method in seen if method else (plan.normal.unserved > 0) == (regime != "nothing binds")
 
@@ -170,7 +171,8 @@ def test_bogota_under_station_limits_matches_the_link_lp():
     assert np.nanmax(plan.outages.n2()[:, :20]) == pytest.approx(plan.problem.station_limit.max())
 
 
-def test_switching_off_gives_the_loads_in_the_table_of_outages(helsinki):
+def test_switching_off_what_it_is_sized_for_gives_the_loads_in_the_table_of_outages():
+    helsinki = core.plan(with_settings(example(), {"sizing.design_case": "n2"}))
     for pair, figures in zip(helsinki.outages.pairs, helsinki.outages.n2(), strict=True):
         result = helsinki.state([helsinki.ids[index] for index in pair]).assignment
         assert np.nan_to_num(figures) == pytest.approx([*result.load, 0, result.vehicle_minutes, result.beyond(2)])
@@ -184,7 +186,7 @@ def test_with_every_station_off_nobody_is_served(helsinki):
 
 
 def test_a_seed_repeats_exactly_and_draws_afresh_for_each_case(tmp_path):
-    town, settings = Town.grid(tmp_path), {"siting.goal": "all", "traffic.seed": 7}
+    town, settings = Town.grid(tmp_path), {"siting.goal": "all", "traffic.seed": 7, "sizing.design_case": "n2"}
     plan, again, other = town.plan(settings), town.plan(settings), town.plan(settings | {"traffic.seed": 8})
     np.testing.assert_array_equal(plan.outages.n2(), again.outages.n2())
     assert not np.allclose(plan.normal.load, other.normal.load)

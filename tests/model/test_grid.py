@@ -10,8 +10,7 @@ from core.equipment.queues import queue_ports
 from core.exports import tables
 from core.inputs.osm.tags import ROAD_CLASSES
 from core.results.phasing import phase
-from core.results.substations import substation_loads
-from tests.support.oracles import drive_table
+from tests.support.oracles import drive_table, peak_kva
 from tests.support.town import Town, lonlat
 
 
@@ -51,28 +50,70 @@ def test_shared_trench_counts_once_and_feeders_carry_all_beyond_them(tmp_path):
     assert feeders.loc[[south, north, far], "from_id"].tolist() == [source, source, north]
     assert feeders.loc[[south, north, far], "length_m"].tolist() == pytest.approx([1400, 1500, 700], abs=0.1)
     assert feeders["trench_m"].sum() == pytest.approx(3100, abs=0.1)
-    hourly = tables.hourly(plan, plan.state()).query("station_id != @south").groupby("hour")["energy_kwh"].sum()
-    assert feeders.loc[north, "peak_kva"] == pytest.approx(hourly.max() / 0.95)
+    beyond = [plan.ids.index(name) for name in (north, far)]
+    assert feeders.loc[north, "peak_kva"] == pytest.approx(peak_kva(plan, beyond, plan.normal.load))
 
 
-def test_substation_peaks_flags_and_outage(tmp_path):
+def test_substation_peaks_and_outage(tmp_path):
     town, names = with_substations(tmp_path, seed=1)
     plan = town.plan({"siting.goal": "all"})
-    load = next(each for each in substation_loads(plan) if each.site.id == names[0])
+    load = next(each for each in plan.substation_loads if each.site.id == names[0])
     fed = [plan.ids[index] for index in load.stations]
-    peaks = [
-        tables.hourly(plan, plan.state(out)).query(f"station_id in {fed}").groupby("hour")["energy_kwh"].sum().max()
-        / 0.95
-        for out in [[], *([name] for name in plan.ids)]
-    ]
+    cases = [[], *([name] for name in plan.ids)]
+    peaks = [peak_kva(plan, load.stations, plan.state(out).assignment.load) for out in cases]
     assert (load.peak_n0_kva, load.peak_n1_kva) == pytest.approx((peaks[0], max(peaks)))
     assert max(peaks) > peaks[0]
-    for headroom, flagged in ((max(peaks) + 1, False), (max(peaks) - 1, True)):
-        warnings = town.plan({"siting.goal": "all", "grid.headroom_kva": {names[0]: headroom}}).warnings
-        assert any("kVA of headroom" in warning for warning in warnings) == flagged
     state = plan.state([names[0]])
     assert state.level == f"N-{len(fed)}"
     assert state.assignment.load == pytest.approx(plan.state(fed).assignment.load)
+
+
+def test_one_cars_draw_passes_a_small_headroom(tmp_path):
+    town, (name,) = with_substations(tmp_path, count=1)
+    settings = {"siting.goal": "all", "sizing.charger": "ultra_fast", "demand.ev_share_pct": 1}
+    (load,) = town.plan(settings).substation_loads
+    assert load.peak_n0_kva >= 350 / 0.95
+    for headroom, flagged in ((load.peak_n1_kva + 1, False), (load.peak_n1_kva - 1, True)):
+        warnings = town.plan(settings | {"grid.headroom_kva": {name: headroom}}).warnings
+        assert any("kVA of headroom" in warning for warning in warnings) == flagged
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_headroom_steers_stations_to_the_substation_with_room(tmp_path, seed):
+    town, names = with_substations(tmp_path, seed)
+    busiest = max(town.plan({"siting.goal": "all"}).substation_loads, key=lambda load: load.peak_n1_kva)
+    steered = town.plan({"siting.goal": "all", "grid.headroom_kva": {busiest.site.id: busiest.peak_n1_kva / 2}})
+    load = steered.substation_loads[names.index(busiest.site.id)]
+    assert len(load.stations) < len(busiest.stations)
+    assert load.peak_n1_kva <= busiest.peak_n1_kva / 2
+    assert sum(len(each.stations) for each in steered.substation_loads) == len(steered.ids)
+
+
+def test_a_site_with_headroom_of_its_own_and_a_charger_that_gains_no_port_have_no_feeder(tmp_path):
+    town, _ = with_substations(tmp_path)
+    own, built = town.site_ids[:2]
+    plan = town.plan(
+        {"siting.goal": "all", "sites.edits": {own: {"headroom_kva": 5000}, built: {"existing_ports": 24}}}
+    )
+    stations, feeders = tables.stations(plan).set_index("station_id"), tables.feeders(plan)
+    assert not {own, built} & {*feeders["from_id"], *feeders["to_id"]}
+    assert len(feeders) == len(plan.ids) - 2
+    assert (stations.loc[own, "cost_trench"], stations.loc[built, "cost"]) == (0, 0)
+    assert not any("supply point is unknown" in warning for warning in plan.warnings)
+
+
+def test_a_feeder_over_its_cables_rating_gets_further_circuits_and_pays_for_them(tmp_path):
+    town, _ = with_substations(tmp_path, count=1)
+    ample, thin = (town.plan({"siting.goal": "all", "grid.cable_a": amperes}) for amperes in (421, 30))
+    assert ample.scenario.grid.cable_kva == pytest.approx(8021, abs=1)
+    assert set(tables.feeders(ample)["circuits"]) == {1}
+    feeders = tables.feeders(thin).query("length_m > 0")
+    assert feeders["circuits"].tolist() == np.ceil(feeders["peak_n1_kva"] / (3**0.5 * 11 * 30)).tolist()
+    extra = 50 * ((feeders["circuits"] - 1) * feeders["length_m"]).sum()
+    assert thin.costs().total.sum() - ample.costs().total.sum() == pytest.approx(extra)
+    assert phase(thin).cost.sum() == pytest.approx(thin.costs().total.sum())
+    assert extra > 0
+    assert any("further circuits" in warning for warning in thin.warnings)
 
 
 def test_own_substations_join_and_far_ones_are_listed(town):
@@ -149,7 +190,7 @@ def test_built_chargers_that_gain_no_port_cost_nothing(tmp_path):
     for x in (0, 2400):
         town.place(x, x, amenity="charging_station", capacity="24")
     plan = town.plan({"sites.kinds": ["charger"]})
-    assert plan.grid.length_m.all()
+    assert tables.feeders(plan).empty
     assert (plan.costs().total.sum(), phase(plan).cost.sum()) == (0, 0)
 
 

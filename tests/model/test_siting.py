@@ -183,7 +183,7 @@ def test_growth_reuses_the_siting_while_no_limit_binds(helsinki, monkeypatch):
 
 def test_the_independent_check_catches_a_solver_that_drops_the_cover(town, monkeypatch):
     cover = Cover.of
-    monkeypatch.setattr(Cover, "of", lambda choices, sites, reach, wanted: cover(choices, sites, 99.0, 1))
+    monkeypatch.setattr(Cover, "of", lambda choices, sites, *_: cover(choices, sites, 99.0, 1))
     with pytest.raises(AssertionError, match="lacks a station"):
         town.plan()
 

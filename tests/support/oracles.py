@@ -1,5 +1,8 @@
 """Slow, plain calculations that share no code with the solvers."""
 
+import itertools
+from collections import Counter
+
 import networkx as nx
 import numpy as np
 from scipy import sparse
@@ -92,3 +95,19 @@ def transport_lp(minutes, arrivals, limit):
         b_ub=np.append(arrivals, limit),
     )
     return float(answer.x @ np.where(usable, minutes, 0).ravel()), float(arrivals.sum() - answer.x.sum())
+
+
+def peak_kva(plan, stations, load):
+    """The 99th percentile of busy ports over these stations, from each queue's birth-and-death chain."""
+    charger, chances = plan.study.rule.charger, {0: 1.0}
+    for station in stations:
+        ports, weights = int(plan.sizes.ports[station]), [1.0]
+        for cars in range(1, 2000):
+            weights.append(weights[-1] * load[station] * charger.hours / min(cars, ports))
+        busy = np.bincount(np.minimum(np.arange(2000), ports), weights) / sum(weights)
+        together = Counter()
+        for (before, chance), here in itertools.product(chances.items(), range(ports + 1)):
+            together[before + here] += chance * busy[here]
+        chances = together
+    in_use = int(np.argmax(np.cumsum([chances[ports] for ports in sorted(chances)]) >= 0.99))
+    return max(in_use, 1) * charger.kw / plan.scenario.sizing.power_factor

@@ -75,7 +75,7 @@ async function replan() {
   say("plan");
   progress("Starting", 0);
   try {
-    const result = await slot.run({ task: "plan", scenario: app.scenario }, async (news) => {
+    const result = await slot.run({ task: "plan", scenario: app.scenario, shown: app.key }, async (news) => {
       progress(draft && news.done < 0.5 ? "First plan shown; improving it" : news.stage, news.done);
       if (!news.draft || news.draft === draft) return;
       const key = news.draft;

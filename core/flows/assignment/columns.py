@@ -14,7 +14,7 @@ import time
 import numpy as np
 from scipy import sparse
 
-from core.flows.assignment.problem import TIE_BREAK_MIN, Assignment, AssignmentProblem, Round
+from core.flows.assignment.problem import Assignment, AssignmentProblem, Round
 from core.flows.assignment.transport import UNSERVED_MIN
 from core.roads.routing import path_sums
 from core.runtime import highs
@@ -94,7 +94,7 @@ class Master:
             weight = problem.roads.minutes + sums(self.watched, toll, len(problem.section_limit))
             distance, via = problem.roads.graph.search(weight, problem.station_node)
             minutes = np.where(np.isfinite(minutes), distance[:, problem.origin_node].T, np.inf)
-        price = TIE_BREAK_MIN * np.arange(problem.stations) - duals[self.origins : self.fixed_rows]
+        price = problem.surcharge - duals[self.origins : self.fixed_rows]
         priced = minutes + np.where(usable, price, np.inf)
         reduced = priced.min(axis=1) - duals[: self.origins]
         origin = np.flatnonzero((reduced < -_WORTH_ADDING_MIN) & (arrivals > 0))
@@ -113,6 +113,6 @@ class Master:
             sparse.csr_array((ones, (each, station)), (len(origin), problem.stations)),
             uses[:, self.watched],
         ]
-        highs.add_columns(self.model, minutes + TIE_BREAK_MIN * station, matrix=sparse.hstack(blocks))
+        highs.add_columns(self.model, minutes + problem.surcharge[station], matrix=sparse.hstack(blocks))
         self.origin, self.station = np.append(self.origin, origin), np.append(self.station, station)
         self.minutes, self.uses = (np.append(self.minutes, minutes), sparse.vstack([self.uses, uses], format="csr"))

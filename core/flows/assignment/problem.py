@@ -30,6 +30,12 @@ class Round(NamedTuple):
     pricing_s: float
 
 
+def _costs(minutes: Floats, surcharge: Floats) -> Floats:
+    cost = np.full((len(minutes), len(surcharge) + 1), UNSERVED_MIN)
+    np.add(minutes, surcharge, out=cost[:, :-1])
+    return cost
+
+
 @dataclass(frozen=True)
 class AssignmentProblem:
     """Origins, stations and the limits between them. Stations are numbered by their place in `station_node`."""
@@ -40,7 +46,8 @@ class AssignmentProblem:
     station_limit: Floats
     section_limit: Floats
     minutes: Floats  # origins x stations by the quickest path; infinite out of range
-    cost: Floats  # the same with ties broken, and a last column for going unserved
+    surcharge: Floats  # minutes that each station counts for beside the drive, if only to break ties
+    cost: Floats  # minutes + surcharge, and a last column for going unserved
     via: Ints
     _last_all_up: dict[str, tuple[Floats, Shipments]] = field(default_factory=dict, init=False, repr=False)
 
@@ -49,9 +56,19 @@ class AssignmentProblem:
         cls, roads: Roads, origin_node: Ints, station_node: Ints, station_limit: Floats, section_limit: Floats
     ) -> Self:
         minutes, via = roads.drive(origin_node, station_node)
-        cost = np.full((len(origin_node), len(station_node) + 1), UNSERVED_MIN)
-        np.add(minutes.T, TIE_BREAK_MIN * np.arange(len(station_node)), out=cost[:, :-1])
-        return cls(roads, origin_node, station_node, station_limit, section_limit, minutes.T.copy(), cost, via)
+        minutes[station_limit <= 0] = np.inf
+        surcharge = TIE_BREAK_MIN * np.arange(len(station_node))
+        return cls(
+            roads=roads,
+            origin_node=origin_node,
+            station_node=station_node,
+            station_limit=station_limit,
+            section_limit=section_limit,
+            minutes=minutes.T.copy(),
+            surcharge=surcharge,
+            cost=_costs(minutes.T, surcharge),
+            via=via,
+        )
 
     @property
     def stations(self) -> int:
@@ -64,9 +81,28 @@ class AssignmentProblem:
             station_node=self.station_node[keep],
             station_limit=self.station_limit[keep],
             minutes=self.minutes.compress(keep, axis=1),
+            surcharge=self.surcharge[keep],
             cost=self.cost.compress(np.append(keep, True), axis=1),
             via=self.via[keep],
         )
+
+    def with_columns(self, station: Ints, limit: Floats, penalty_min: Floats) -> Self:
+        """With these stations, which may repeat, each with a limit and a penalty of its own."""
+        minutes, surcharge = self.minutes.take(station, axis=1), self.surcharge[station] + penalty_min
+        return replace(
+            self,
+            station_node=self.station_node[station],
+            station_limit=limit,
+            minutes=minutes,
+            surcharge=surcharge,
+            cost=_costs(minutes, surcharge),
+            via=self.via[station],
+        )
+
+    def nearest_load(self, arrivals: Floats, is_open: Bools) -> Floats:
+        """Each station's arrivals if everyone went to the nearest that is open."""
+        nearest = (self.cost + np.where(np.append(is_open, True), 0.0, np.inf)).argmin(axis=1)
+        return sums(nearest, arrivals, self.stations + 1)[:-1]
 
     def all_up(self, arrivals: Floats) -> Shipments:
         """The N-0 trips under station limits. The last answer is kept, as every later stage starts from it."""
@@ -77,7 +113,7 @@ class AssignmentProblem:
         return last[1]
 
     def least_travel(self, arrivals: Floats) -> Travel:
-        """Travel as siting sees them: with every station up, and no road limits."""
+        """Travel as siting sees it: with every station up, and no road limits."""
         origin, station, flow, _ = self.all_up(arrivals)
         served = station < self.stations
         minutes = self.minutes[origin[served], station[served]]

@@ -1,4 +1,8 @@
-"""`fewest`: as few stations as give every origin one within reach, and its backups; then the least driving."""
+"""`fewest`: as few stations as give every origin one within reach, and its backups; then the least driving.
+
+With `cover_pct`, the origins that cost most to cover are left out first. The number is then bounded over every choice
+of them, but the drive is the least only for that one.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -19,22 +23,36 @@ from core.runtime.words import Note, counted, figure
 from core.siting.goals.goal import Siting, Watcher
 from core.siting.goals.location import LATE_SHARE, LocationGoal
 from core.siting.solvers.cover import Cover
+from core.siting.solvers.partial_cover import PartialCover, partial_cover
 from core.siting.solvers.problem import LocationProblem, Search
 from core.siting.solvers.set_cover import SetCover
 
 
 class Fewest(LocationGoal):
     label = "Fewest within reach"
-    own_settings = ("siting.backup",)
+    own_settings = ("siting.backup", "siting.cover_pct")
+
+    @property
+    def is_partial(self) -> bool:
+        share = self.cover_share
+        return share.wanted_pct is not None and bool((share.need < share.attainable - 1e-9).any())
+
+    @cached_property
+    def partial(self) -> PartialCover:
+        weights, seconds = self.study.cover_weights, self.settings.time_limit_s / 2
+        problem, wanted = self.problem(limited=False), 1 + self.settings.backup
+        return partial_cover(problem, self.settings.reach_min, wanted, weights, self.cover_share.need, seconds)
 
     @cached_property
     def cover(self) -> Cover:
         if (self.choices.fallback <= self.settings.reach_min).any():
             raise LimitError("Too many sites lie within this reach of one place. Shorten it or tick fewer sites.")
-        return Cover.of(self.choices, len(self.required), self.settings.reach_min, 1 + self.settings.backup)
+        origins = self.partial.covered if self.is_partial else None
+        return Cover.of(self.choices, len(self.required), self.settings.reach_min, 1 + self.settings.backup, origins)
 
     def _inputs(self) -> list[object]:
-        return [*super()._inputs(), self.settings.reach_min, self.settings.backup]
+        share = [self.study.cover_weights, self.cover_share.need] if self.is_partial else []
+        return [*super()._inputs(), self.settings.reach_min, self.settings.backup, *share]
 
     def start(self, problem: LocationProblem, seconds: float, hint: Search | None) -> Search:
         solver, deadline = SetCover(problem, self.cover), clock() + seconds
@@ -48,6 +66,9 @@ class Fewest(LocationGoal):
 
     def finish(self, problem: LocationProblem, seconds: float, first: Search) -> Search:
         search = SetCover(problem, self.cover).shorten_travel(first.incumbent, clock() + seconds)
+        if self.is_partial:
+            everywhere = problem.evaluate(np.ones_like(self.required)).objective + search.incumbent.penalty
+            return search._replace(bound=everywhere, least_count=self.partial.least_count)
         fewest = first.least_count == search.incumbent.is_open.sum()
         return search._replace(finished=bool(search.finished and fewest), least_count=first.least_count)
 
@@ -68,6 +89,9 @@ class Fewest(LocationGoal):
         return self.cover.swaps(is_open)
 
     def broken_rule(self, design: Design) -> str | None:
+        if self.is_partial:
+            fault = "too little demand is within reach" if self.cover_share.shortfall(design) else None
+            return fault or super().broken_rule(design)
         study, short = self.study, self.lacking_backup(design)
         range_is_ample = self.settings.reach_min * study.roads.top_speed <= study.roads.farthest_m
         closed = ~self.is_open(design.ids)
@@ -90,6 +114,8 @@ class Fewest(LocationGoal):
 
     def in_words(self, siting: Siting) -> str:
         count = len(siting.open)
+        if not siting.searched:
+            return super().in_words(siting)
         if siting.status == "optimal":
             return f"Proven optimal: no fewer than {counted(count, 'station')} will do, and {self._no_better()}"
         number = f"As few as {siting.fewest_bound or 1:,} stations might do."
@@ -99,7 +125,8 @@ class Fewest(LocationGoal):
 
     def notes(self, design: Design, siting: Siting) -> Iterator[str]:
         settings, short = self.settings, self.lacking_backup(design)
-        if short.any():
+        yield from self.cover_share.notes(design)
+        if short.any() and not self.is_partial:
             needed = float(np.ceil(siting.reach_for_all_min * 10) / 10)
             words = (
                 f"{counted(int(short.sum()), 'intersection')} ({figure(100 * self.weights[short].sum())} % of demand) "

@@ -5,7 +5,7 @@ solver with the searches, and nothing else: none of their lists of choices, boun
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar
@@ -15,10 +15,12 @@ import numpy as np
 from core.design.design import Design
 from core.design.study import Study
 from core.roads.sites import Site
-from core.runtime.arrays import Bools
+from core.runtime.arrays import Bools, Ints
 from core.runtime.errors import InputError, NoSitesError
 from core.runtime.limits import check_limit
 from core.runtime.storage import Cache
+from core.scenario.sites import SiteSettings
+from core.siting.goals.cover_share import CoverShare
 from core.siting.solvers.problem import OPTIMAL_GAP, Result
 
 
@@ -27,6 +29,7 @@ class Siting(Result):
     """A goal's answer. `open` counts among the study's candidates."""
 
     unit: str = ""  # of the objective and the bound
+    searched: bool = True  # or else the stations were only sized
     stopped: bool = False  # by the time limit
     unserved: float = 0.0  # arrivals in N-0; the bound holds for every choice of sites that leaves no more
     fewest_bound: int | None = None  # no choice of sites with the cover has fewer stations
@@ -51,19 +54,27 @@ class Goal(ABC):
     label: ClassVar[str]
     own_settings: ClassVar[tuple[str, ...]] = ()  # that the page shows only with the goals that name them
     aim: ClassVar[str] = "total drive"
+    explains_unserved: ClassVar[bool] = False  # in its own notes, so that the general ones are not needed
 
     def __init__(self, study: Study) -> None:
         self.study, self.settings = study, study.scenario.siting
+        self.cover_share = CoverShare(study)
 
     @classmethod
-    def offered(cls, sites: tuple[Site, ...]) -> tuple[Site, ...]:
+    def offered(cls, sites: tuple[Site, ...], settings: SiteSettings) -> tuple[Site, ...]:
         """The area's sites as this goal takes them."""
         return sites
 
+    def with_free_choice(self) -> Study:
+        """The study on which other plans can be tried against this goal's."""
+        return self.study
+
     @cached_property
     def required(self) -> Bools:
-        """The candidates that must open."""
-        return np.array([site.always_open for site in self.study.candidates], dtype=bool)
+        """The candidates that must open: the planner's, and chargers that serve the plan's drivers already."""
+        sites, rule = self.study.candidates, self.study.rule
+        serves = [site.built and (not site.existing_ports or rule.existing(site).serving > 0) for site in sites]
+        return np.array([site.required for site in sites], dtype=bool) | np.array(serves, dtype=bool)
 
     @property
     def unit(self) -> str:
@@ -72,8 +83,9 @@ class Goal(ABC):
     def check(self) -> None:
         """Raise, in the planner's terms, if the goal cannot be pursued."""
         study = self.study
+        usable = {site.id for site in study.candidates}
         for site in study.sites:
-            if site.required and site not in study.candidates:
+            if site.required and site.id not in usable:
                 raise InputError(
                     f"The required site {site.name} has no room for a port. Raise its most ports or its headroom."
                 )
@@ -89,9 +101,14 @@ class Goal(ABC):
         """These candidates, as they are to be built."""
         return tuple(self.study.candidates[index] for index in np.flatnonzero(is_open))
 
-    def is_open(self, ids: list[str] | tuple[str, ...]) -> Bools:
+    def is_open(self, ids: Sequence[str]) -> Bools:
         """Which candidates have these ids."""
-        return np.isin([site.id for site in self.study.candidates], ids)
+        wanted = set(ids)
+        return np.array([site.id in wanted for site in self.study.candidates], dtype=bool)
+
+    def opened(self, numbers: Sequence[int] | Ints) -> Bools:
+        """Which candidates have these numbers."""
+        return np.isin(np.arange(len(self.study.candidates)), numbers)
 
     def objective(self, design: Design) -> float:
         """What the goal minimises, in its unit."""
@@ -109,7 +126,7 @@ class Goal(ABC):
         """The true objective of these stations, against what a search has proven, if there was one."""
         is_open, objective = self.is_open(design.ids), self.objective(design)
         if found is None:
-            return Siting(np.flatnonzero(is_open), objective, 0.0, "best_found", self.unit)
+            return Siting(np.flatnonzero(is_open), objective, 0.0, "best_found", self.unit, searched=False)
         bound = self.bound_for(design, found)
         same = np.array_equal(found.open, np.flatnonzero(is_open))
         if same and bound > objective + OPTIMAL_GAP * (objective + 1):
@@ -119,9 +136,11 @@ class Goal(ABC):
 
     def in_words(self, siting: Siting) -> str:
         """How good the choice of sites is."""
+        if not siting.searched:
+            return "A first answer: the search for better sites is not finished."
         if siting.status == "optimal":
             return f"Proven optimal: {self._no_better()}"
-        return f"{self._best_found(siting)} {self._gap(siting)}"
+        return f"{self._best_found(siting)} {self._gap(siting)}".strip()
 
     def _no_better(self) -> str:
         return f"no other choice of sites lowers the {self.aim} by more than {100 * OPTIMAL_GAP:g} %."
@@ -134,7 +153,7 @@ class Goal(ABC):
 
     def notes(self, design: Design, siting: Siting) -> Iterator[str]:
         """What the planner should know about this goal's answer."""
-        if siting.status != "optimal":
+        if siting.searched and siting.status != "optimal":
             yield self.in_words(siting)
 
     def lacking_backup(self, design: Design) -> Bools:

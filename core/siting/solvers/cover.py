@@ -19,15 +19,15 @@ class Cover:
     need: Ints
 
     @classmethod
-    def of(cls, choices: Choices, sites: int, reach: float, wanted: int) -> Self:
-        """An origin with fewer sites in reach than it wants needs all that it has."""
+    def of(cls, choices: Choices, sites: int, reach: float, wanted: int, origins: Bools | None = None) -> Self:
+        """For all origins, or these. One with fewer sites in reach than it wants needs all that it has."""
         members, size = _within(choices, (sites + 63) // 64, reach)
+        size = size if origins is None else size * origins
         order = np.argsort(size, kind="stable")
         order = order[size[order] > 0]
         need = np.minimum(size[order], wanted)
         kept = _not_implied(members[order], need)
-        rows = np.unpackbits(members[order[kept]].astype("<u8").view(np.uint8), axis=1, bitorder="little")
-        return cls(sparse.csr_array(rows[:, :sites], dtype=float), need[kept])
+        return cls(_as_matrix(members[order[kept]], sites), need[kept])
 
     def holds(self, is_open: Bools) -> bool:
         return bool((self.sites @ is_open >= self.need).all())
@@ -37,6 +37,17 @@ class Cover:
         tight = self.sites[self.sites @ is_open == self.need]
         depends = tight[:, np.flatnonzero(is_open)]
         return np.asarray((depends.T @ tight).toarray() == depends.sum(axis=0)[:, None])
+
+
+def sites_within(choices: Choices, sites: int, reach: float) -> tuple[sparse.csr_array, Ints]:
+    """The different sets of sites that origins have within reach, a row each, and each origin's row."""
+    members, row = np.unique(_within(choices, (sites + 63) // 64, reach)[0], axis=0, return_inverse=True)
+    return _as_matrix(members, sites), row.ravel()
+
+
+def _as_matrix(members: np.ndarray, sites: int) -> sparse.csr_array:
+    rows = np.unpackbits(members.astype("<u8").view(np.uint8), axis=1, bitorder="little")
+    return sparse.csr_array(rows[:, :sites], dtype=float)
 
 
 @compiled

@@ -5,7 +5,6 @@ from typing import Any
 from dash import html
 
 from core.grid.feeders import NONE
-from core.results.substations import substation_loads
 from core.runtime.words import counted
 from dashboard.panels.frame import WORKING, Content, Panel, Shown, View, data_grid, only_the_grid
 from dashboard.panels.grid import figures
@@ -14,7 +13,7 @@ from dashboard.panels.parts import box, button, table
 
 def _substations(shown: Shown) -> Content:
     plan, selected = shown.plan, shown.about.selected
-    loads = sorted(substation_loads(plan), key=lambda load: (not load.overloaded, -load.peak_n1_kva))
+    loads = sorted(plan.substation_loads, key=lambda load: (not load.overloaded, -load.peak_n1_kva))
     aside: list[Any] = [html.P(f"{plan.trench_m.sum() / 1000:,.2f} km of trench, shared lengths counted once.")]
     if unknown := int((plan.grid.substation == NONE).sum()):
         aside.append(

@@ -2,10 +2,10 @@
 
 import plotly.graph_objects as go
 
+from core.grid.loads import SubstationLoad
 from core.operation.state import State
 from core.results.phasing import Phasing
 from core.results.plan import Plan
-from core.results.substations import SubstationLoad
 from dashboard.panels.charts import (
     AMBER,
     BLUE,

@@ -3,6 +3,7 @@
 import numpy as np
 import plotly.graph_objects as go
 
+from core.demand.hours import day_shares
 from core.demand.traffic import full_vehicles, growth_band
 from core.results.plan import Plan
 from dashboard.panels.charts import GREY, chart
@@ -63,7 +64,7 @@ def traffic_by_year(plan: Plan) -> go.Figure:
     """The day's traffic in each year up to the plan year."""
     study, settings = plan.study, plan.scenario.traffic
     peak_km = study.traffic.today_per_h @ (study.network.length_m * study.network.inside_share) / 1000
-    today, years = peak_km * study.rule.day_shares / study.rule.day_shares.max(), settings.years
+    today, years = peak_km * day_shares(settings) / day_shares(settings).max(), settings.years
     traces = [
         curve(today * (1 + settings.growth_pct / 100) ** year, f"Year {year}", shade(year / (years or 1)), width=2)
         for year in range(years + 1)

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from dash import html
 
-from core.results.advice import critical_cases, critical_order
+from core.design.critical import critical_cases, critical_order
 from dashboard.panels.frame import Content, Panel, Shown, View
 from dashboard.panels.outages.figures import heat_map, statistics_rows
 from dashboard.panels.parts import button, table

@@ -1,0 +1,175 @@
+"""`budget`: within a sum to build, first the most drivers served at the wait target, then the least driving.
+
+Where the money pays for some layout's full ports, only such layouts compete. Otherwise ports are rationed, and
+stations count as full when they reach the wait target.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from core.demand.growth import growth_path
+from core.design.design import Design, design_stations
+from core.flows.outages import NOTICEABLE, outage_cases
+from core.roads.sites import Site, nodes_of
+from core.runtime.arrays import Bools
+from core.runtime.errors import InputError
+from core.runtime.words import Note, money
+from core.siting.goals.goal import Goal, Siting, Watcher
+from core.siting.goals.priced import PricedGoal
+from core.siting.whole.bound import Line, fixed_charge_bound
+from core.siting.whole.rationing import ration
+from core.siting.whole.records import Terms
+from core.siting.whole.search import Rank, Ranked, Search
+from core.siting.whole.tables import Tables, equipment_for
+
+_RATIONING_TRIES = 4
+
+
+class Budget(PricedGoal):
+    label = "The most for a budget"
+    own_settings = ("siting.budget", "siting.cover_pct")
+
+    @property
+    def terms(self) -> Terms:
+        """Of two layouts with the same drive, the cheaper is better."""
+        tie_break = 1e-9 / (self.settings.budget + 1)
+        return super().terms._replace(
+            per_built=tie_break, per_station=0.0, per_minute=1.0, budget=float(self.settings.budget)
+        )
+
+    def objective(self, design: Design) -> float:
+        return design.normal.vehicle_minutes
+
+    def overspent(self, design: Design) -> float:
+        return round(max(float(design.costs().total.sum()) - self.settings.budget, 0.0), 4)
+
+    def rank(self, design: Design) -> Rank:
+        return super().rank(design)._replace(overspent=self.overspent(design))
+
+    def stations(self, is_open: Bools) -> tuple[Site, ...]:
+        return self.rationed_design(is_open).stations
+
+    def rationed_design(self, is_open: Bools) -> Design:
+        """The full design if the money pays for it, or else with each site's most ports cut until it does."""
+        design = full = self.full_design(is_open)
+        if not self.overspent(full):
+            return full
+        study, sites, costs = self.study, full.stations, full.costs()
+        equipment, part = equipment_for(study, sites), study.network.part[nodes_of(sites)].astype(np.int64)
+        load = full.problem.nearest_load(study.arrivals, np.ones(len(sites), dtype=bool))
+        further_circuits = full.grid.circuit_costs(study.scenario.costs).sum()  # which fewer ports may not need
+        left = float(self.settings.budget - costs.site.sum() - costs.trench.sum() + further_circuits)
+        for attempt in range(_RATIONING_TRIES):
+            spend = left if attempt < _RATIONING_TRIES - 1 else 0.0
+            added = ration(equipment, np.arange(len(sites)), part, load, spend, study.design_level)
+            cut = [replace(site, max_ports=site.existing_ports + int(n)) for site, n in zip(sites, added, strict=True)]
+            design = design_stations(self.trial_study, cut, all_pairs=False)
+            if not (over := self.overspent(design)) or np.array_equal(added, equipment.fewest[equipment.curve]):
+                break
+            left = float(equipment.price[equipment.curve, added].sum()) - over
+        return design
+
+    @cached_property
+    def _line(self) -> Line:
+        return Line.of(self.study)
+
+    def solve(self, tables: Tables, watcher: Watcher, effort: float = 1.0) -> Siting:
+        deadline = self.deadline(tables)
+        search = Search(tables, self.terms, lambda is_open: self.rank(self.full_design(is_open)), deadline, effort)
+        best = self.best_by(search) if self._might_serve_all or search.can_enumerate else None
+        proven = search.can_enumerate and not search.stopped
+        if best is None or best.rank.overspent or best.rank.worst_unserved:
+            terms = self.terms._replace(rationed=True)
+            search = Search(tables, terms, lambda is_open: self.rank(self.rationed_design(is_open)), deadline, effort)
+            rationed = self.best_by(search)
+            best, proven = min(best or rationed, rationed), False
+        if best.rank.overspent:
+            raise self._too_little(best)
+        is_open = self.opened(best.sites)
+        return Siting(
+            open=np.array(best.sites),
+            objective=best.rank.objective,
+            bound=best.rank.objective if proven else self._bound(tables, is_open, best.rank),
+            status="optimal" if proven else "best_found",
+            stopped=search.stopped,
+            unserved=best.rank.unserved,
+        )
+
+    @property
+    def _might_serve_all(self) -> bool:
+        line = self._line
+        least = line.per_arrival * self.study.arrivals.sum() + line.fixed[self.required | (line.fixed < 0)].sum()
+        return bool(least <= self.settings.budget)
+
+    def _too_little(self, cheapest: Ranked) -> InputError:
+        what = "the required sites, with one port each" if self.required.any() else "one station with one port"
+        needed, currency = self.settings.budget + cheapest.rank.overspent, self.study.scenario.costs.currency
+        return InputError(
+            f"A budget of {self.settings.budget:,.0f} {currency} does not pay for {what}, which comes to about "
+            f"{np.ceil(needed):,.0f}. Raise the budget."
+        )
+
+    def _bound(self, tables: Tables, is_open: Bools, rank: Rank) -> float:
+        """The budget is priced in vehicle-minutes, at about what its last part saves."""
+        served = max(float(self.study.arrivals.sum()) - rank.unserved - 1e-5, 0)
+        for_sites = self.settings.budget - self._line.per_arrival * served
+        price = rank.objective / (4 * for_sites) if for_sites > 0 else 0.0
+        bounds = [
+            fixed_charge_bound(tables, each * self._line.fixed, is_open, rank.unserved) - each * for_sites
+            for each in (0.0, price)
+        ]
+        return max(bounds)
+
+    def broken_rule(self, design: Design) -> str | None:
+        return "they cost more than the budget" if self.overspent(design) else super().broken_rule(design)
+
+    def in_words(self, siting: Siting) -> str:
+        if siting.unserved > NOTICEABLE:
+            return f"{self._best_found(siting)} The money goes to serving as many drivers as it can."
+        return super().in_words(siting)
+
+    def notes(self, design: Design, siting: Siting) -> Iterator[str]:
+        limits = self.study.limits(Goal.stations(self, self.is_open(design.ids)))
+        if design.worst_unserved > NOTICEABLE and limits.ports.sum() == design.most_ports.sum():
+            yield from self.unserved_note(design)
+        elif design.worst_unserved > NOTICEABLE:
+            yield Note(self._what_it_buys(design), "Plan for the lowest whole cost", {"siting.goal": "whole_cost"})
+        yield from super().notes(design, siting)
+
+    def _what_it_buys(self, design: Design) -> str:
+        scenario, level = self.study.scenario, design.design_level
+        year, budget = scenario.traffic.years, f"{money(self.settings.budget)} {scenario.costs.currency}"
+        if design.normal.unserved > NOTICEABLE:
+            served = min(100 * design.served_share, 99.0)
+            return (
+                f"The budget of {budget} serves {served:.0f} % of the drivers of year {year} at the wait target. "
+                f"It is {_until(enough_until(design, 0))}."
+            )
+        in_outage = min(100 * (1 - design.worst_unserved / self.study.arrivals.sum()), 99.0)
+        return (
+            f"The budget of {budget} serves all the drivers of year {year}, but only {in_outage:.0f} % in the worst "
+            f"N-{level} outage. For that it is {_until(enough_until(design, level))}."
+        )
+
+
+def _until(year: int | None) -> str:
+    return "too little even today" if year is None else f"enough until year {year}" if year else "enough only for today"
+
+
+def enough_until(design: Design, level: int) -> int | None:
+    """The last year, from 0 for today, in which its ports serve everyone in range with this many stations out."""
+    study, problem, last = design.study, design.problem, None
+    in_range = study.arrivals * np.isfinite(problem.minutes).any(axis=1)
+    for year, share in enumerate(growth_path(study.scenario).of_demand):
+        if level:
+            cases = outage_cases(problem, share * in_range, study.scenario.siting.reach_min, with_pairs=level == 2)
+            unserved = cases.worst_unserved(level)
+        else:
+            unserved = problem.least_travel(share * in_range).unserved
+        if unserved > NOTICEABLE:
+            break
+        last = year
+    return last

@@ -1,0 +1,138 @@
+"""What `whole_cost` and `budget` share: they choose between finished designs, with ports, transformers and trench."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from core.design.design import REACH_ROUNDING, Design, design_stations
+from core.design.study import Study
+from core.flows.outages import NOTICEABLE
+from core.roads.sites import nodes_of
+from core.runtime.arrays import Bools
+from core.runtime.jit import clock
+from core.runtime.storage import Cache, digest
+from core.runtime.words import Note, figure
+from core.siting.goals.goal import Goal, Siting, Watcher
+from core.siting.whole.records import Terms
+from core.siting.whole.search import Rank, Ranked, Search
+from core.siting.whole.tables import Tables
+
+
+class PricedGoal(Goal):
+    """Layouts rank by who is served, then by the cover and the headroom, and only then by the objective."""
+
+    explains_unserved = True
+
+    @cached_property
+    def trial_study(self) -> Study:
+        return self.study.remembering_routes()
+
+    @property
+    def terms(self) -> Terms:
+        """The yearly cost, with no budget."""
+        scenario, prices = self.study.scenario, self.study.scenario.costs
+        return Terms(
+            per_built=1 / prices.life_years,
+            per_station=float(prices.upkeep_per_year),
+            per_minute=self.study.yearly_cost_per_minute,
+            trench_per_m=float(prices.trench_per_m),
+            level=self.study.design_level,
+            two_sigma=scenario.sizing.statistic == "two_sigma",
+            reach_min=self.settings.reach_min * REACH_ROUNDING,
+            cover_need=self.cover_share.need,
+            budget=np.inf,
+            rationed=False,
+            heeds_headroom=True,
+        )
+
+    def full_design(self, is_open: Bools) -> Design:
+        """With all the ports that the sizing rule asks for."""
+        return design_stations(self.trial_study, Goal.stations(self, is_open), all_pairs=False)
+
+    def rank(self, design: Design) -> Rank:
+        given = any(site.headroom_kva is not None for site in self.study.substations)
+        return Rank(
+            overspent=0.0,
+            unserved=round(design.normal.unserved, 5),
+            worst_unserved=round(design.worst_unserved, 5),
+            uncovered=self.cover_share.shortfall(design),
+            overloaded=given and any(load.overloaded for load in design.substation_loads),
+            objective=self.objective(design),
+        )
+
+    def search(self, cache: Cache, watcher: Watcher) -> Siting:
+        def afresh() -> Siting:
+            watcher.started()
+            return self.solve(Tables(self.study, self.required, cache), watcher)
+
+        scenario = self.study.scenario.model_dump_json(exclude={"name", "outage", "solution"})
+        return cache.remember(f"siting/{digest(scenario, self.study.basemap.key, self.study.sites)}", afresh)
+
+    @abstractmethod
+    def solve(self, tables: Tables, watcher: Watcher, effort: float = 1.0) -> Siting:
+        """`search`, on tables that other searches may share."""
+
+    def best_by(self, search: Search) -> Ranked:
+        """If no layout keeps within the headroom, nothing is spent on trying to."""
+        if search.can_enumerate:
+            return search.enumerate()
+        best = search.anneal()
+        if best.rank.overloaded:
+            search.terms = search.terms._replace(heeds_headroom=False)
+            return min(best, search.anneal())
+        return best
+
+    def deadline(self, tables: Tables) -> float:
+        """The time limit runs from when the drive times are known."""
+        _ = tables.drives, tables.wiring
+        return clock() + self.settings.time_limit_s
+
+    def bound_for(self, design: Design, found: Siting) -> float:
+        """It holds only for designs that keep the goal's rules as well as the search's did."""
+        same = np.array_equal(found.open, np.flatnonzero(self.is_open(design.ids)))
+        return found.bound if same or not self.rank(design).breaks_a_rule else 0.0
+
+    def _gap(self, siting: Siting) -> str:
+        if not siting.bound:
+            return ""
+        return (
+            f"No choice of sites can lower the {self.aim} by more than {100 * siting.gap:.0f} %; that bound leaves "
+            "out trench and the ports for outages, so the true gap is far smaller."
+        )
+
+    def notes(self, design: Design, siting: Siting) -> Iterator[str]:
+        if siting.stopped:
+            yield Note(
+                "The time limit stopped the search early, so a better plan may exist.",
+                "Allow more time",
+                {"siting.time_limit_s": min(6 * self.settings.time_limit_s, 86_400)},
+            )
+        yield from self.cover_share.notes(design)
+
+    def unserved_note(self, design: Design) -> Iterator[str]:
+        """Whether it is the sites, or only the search, that leaves drivers unserved."""
+        if design.worst_unserved > NOTICEABLE:
+            level = design.design_level
+            verdict = "No choice of the ticked sites can" if self._sites_fall_short(design) else "No plan was found to"
+            yield Note(
+                f"{verdict} serve everyone in N-{level}: {figure(design.worst_unserved)} vehicles an hour go unserved"
+                f"{' in the worst outage' if level else ''}. Tick more sites, or raise the most ports a site."
+            )
+
+    def _sites_fall_short(self, design: Design) -> bool:
+        """Whether all of them together lack the room, or lack a backup in range for some origin."""
+        study, level = self.study, design.design_level
+        if len(design.stations) == len(study.candidates):
+            return True
+        site_part, limit = study.network.part[nodes_of(study.candidates)], study.limits(study.candidates).arrivals
+        demand = np.bincount(study.network.part[study.demand.origin_node], study.arrivals)
+        if any(np.sort(limit[site_part == part])[::-1][level:].sum() < asked for part, asked in enumerate(demand)):
+            return True
+        lacking = (np.isfinite(design.problem.minutes).sum(axis=1) <= level) & (study.arrivals > 0)
+        origins = study.demand.origin_node[lacking]
+        in_range = np.zeros(len(origins), dtype=int)
+        for nodes in np.array_split(nodes_of(study.candidates), 1 + len(limit) // 64) if len(origins) else ():
+            in_range += np.isfinite(study.roads.drive(origins, nodes)[0]).sum(axis=0)
+        return bool((in_range <= level).any())

@@ -1,0 +1,175 @@
+"""From a study to the tables that the estimate reads."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from core.design.study import Study
+from core.equipment.costs import equipment_costs, site_cost
+from core.equipment.rule import SiteLimits
+from core.roads.sites import Site, nodes_of
+from core.runtime.arrays import Bools, Floats, Ints, sums
+from core.runtime.storage import Cache, digest
+from core.siting.whole.records import Drives, Equipment, Sites, Wiring
+
+MOST_SITES = 3_000
+MOST_CELLS = 30_000_000  # of the table of drives; past it, neighbouring origins are grouped
+ROUGH_GROUPS = 900
+_CELLS_AT_ONCE = 2_000_000
+_NEIGHBOURS = 60
+_SUPPLY_POINTS = 6  # that a site may choose from, beside its nearest with no limit
+
+
+def equipment_for(study: Study, sites: tuple[Site, ...]) -> Equipment:
+    """What each number of new ports serves and costs, up to those that all the area's drivers would need."""
+    rule, each = study.rule, study.limits(sites)
+    _, first, curve = np.unique(np.column_stack(each), axis=0, return_index=True, return_inverse=True)
+    enough = max(int(rule.ports(study.arrivals.sum(keepdims=True))[0]), 1)
+    most = np.minimum(each.ports - each.existing_ports, enough)[first]
+    added = np.minimum(np.arange(most.max() + 1), most[:, None])
+    limits = SiteLimits._make(np.repeat(values[first], added.shape[1]) for values in each)
+    capacity = np.minimum(rule.most_arrivals(limits.existing_serving + added.ravel()), limits.arrivals)
+    capacity = capacity.reshape(added.shape)
+    least_load = np.column_stack([np.zeros(len(most)), capacity[:, :-1]])  # which sets a swap station's power
+    sizes = rule.sizes_with(added.ravel(), least_load.ravel(), limits)
+    ports, transformer = equipment_costs(sizes, rule.charger, study.scenario.costs)
+    return Equipment(
+        curve=curve.ravel().astype(np.int64),
+        capacity=capacity,
+        price=(ports + transformer).reshape(added.shape),
+        fewest=np.minimum(each.existing_serving[first] == 0, most).astype(np.int64),
+        most=most.astype(np.int64),
+    )
+
+
+@dataclass(frozen=True)
+class Tables:
+    """They do not depend on the goal's terms, so many searches can share them."""
+
+    study: Study
+    required: Bools  # of the study's candidates
+    cache: Cache
+
+    @cached_property
+    def shortlist(self) -> Ints:
+        """The candidates that are searched: all, or of too many the roomiest in each neighbourhood."""
+        candidates, roads = self.study.candidates, self.study.roads
+        if len(candidates) <= MOST_SITES:
+            return np.arange(len(candidates))
+        node, part = nodes_of(candidates), self.study.network.part
+        one_a_part = np.unique(part[node], return_index=True)[1]
+        centres = np.append(np.random.default_rng(0).choice(node, MOST_SITES, replace=False), node[one_a_part])
+        roomiest_first = np.argsort(-self.study.limits(candidates).arrivals, kind="stable")
+        neighbourhood = roads.graph.nearest_of(roads.length_m, centres)[node[roomiest_first]]
+        return np.union1d(roomiest_first[np.unique(neighbourhood, return_index=True)[1]], np.flatnonzero(self.required))
+
+    @cached_property
+    def listed(self) -> tuple[Site, ...]:
+        return tuple(self.study.candidates[index] for index in self.shortlist)
+
+    @cached_property
+    def node(self) -> Ints:
+        return nodes_of(self.listed)
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether `drives` has every candidate and every single origin."""
+        return self.drives.minutes.shape == (len(self.required), len(self.study.arrivals))
+
+    @cached_property
+    def group(self) -> Ints:
+        """The column of `drives` that each origin is in."""
+        return self._groups(MOST_CELLS // len(self.node))
+
+    @cached_property
+    def drives(self) -> Drives:
+        study = self.study
+        members = _members(self.group, study.demand.weights)
+        minutes = np.empty((len(self.node), members.shape[0]), dtype=np.float32)
+        batch = max(1, _CELLS_AT_ONCE // study.network.nodes)
+        for first in range(0, len(self.node), batch):
+            found = study.roads.drive(study.demand.origin_node, self.node[first : first + batch])[0]
+            minutes[first : first + batch] = found if minutes.shape[1] == found.shape[1] else found @ members.T
+        return self._drives(minutes, self.group)
+
+    @cached_property
+    def rough_drives(self) -> Drives:
+        """With few enough groups for a long search."""
+        columns = self.drives.minutes.shape[1]
+        if columns <= 1.5 * ROUGH_GROUPS:
+            return self.drives
+        of_column = np.zeros(columns, dtype=int)
+        of_column[self.group] = self._groups(ROUGH_GROUPS)
+        of_column = np.unique(of_column, return_inverse=True)[1]
+        members = _members(of_column, sums(self.group, self.study.demand.weights, columns)).astype(np.float32)
+        return self._drives(np.array([members @ row for row in self.drives.minutes]), of_column[self.group])
+
+    def _groups(self, wanted: int) -> Ints:
+        """Each origin joins the nearest of some centres, which are drawn more densely where demand is."""
+        study = self.study
+        origin, roads = study.demand.origin_node, study.roads
+        if len(origin) <= wanted:
+            return np.arange(len(origin))
+        draw = np.random.default_rng(0).exponential(size=len(origin)) / np.sqrt(study.demand.weights + 1e-12)
+        centres = origin[np.argsort(draw, kind="stable")[:wanted]]
+        centre, part = roads.graph.nearest_of(roads.minutes, centres)[origin], study.network.part[origin]
+        return np.unique(centre * (part.max() + 1) + part, return_inverse=True)[1]
+
+    def _drives(self, minutes: Floats, group: Ints) -> Drives:
+        study, columns = self.study, minutes.shape[1]
+        rows = list(study.cover_weights) if study.scenario.siting.cover_pct is not None else []
+        return Drives(
+            minutes=minutes,
+            arrivals=sums(group, study.arrivals, columns),
+            cover=np.array([sums(group, row, columns) for row in rows]).reshape(len(rows), columns),
+            smooth=minutes.shape[1] < len(group),
+        )
+
+    @cached_property
+    def equipment(self) -> Equipment:
+        return equipment_for(self.study, self.listed)
+
+    @cached_property
+    def _cable_m(self) -> Floats:
+        """Sites x (the supply points, then the sites). No slider changes it."""
+        study = self.study
+        ends = np.append(study.supply.node, self.node)
+        key = f"cables/{digest(study.network.key, ends, len(self.node))}"
+        return self.cache.remember(key, lambda: study.cable_routes.metres(self.node, ends).astype(np.float32))
+
+    @cached_property
+    def sites(self) -> Sites:
+        nearest = np.argsort(self.wiring.between_m, axis=1, kind="stable")
+        return Sites(
+            required=self.required[self.shortlist],
+            works=np.array([site_cost(site, self.study.scenario.costs) for site in self.listed], dtype=float),
+            part=self.study.network.part[self.node].astype(np.int64),
+            neighbours=np.ascontiguousarray(nearest[:, : _NEIGHBOURS + 1]),
+        )
+
+    @cached_property
+    def wiring(self) -> Wiring:
+        study, supply, rule = self.study, self.study.supply, self.study.rule
+        to_points = self._cable_m[:, : len(supply.node)]
+        point = np.argsort(to_points, axis=1, kind="stable")[:, :_SUPPLY_POINTS]
+        if (unlimited := np.flatnonzero(np.isinf(supply.room_kva))).size:
+            point = np.column_stack([point, unlimited[to_points[:, unlimited].argmin(axis=1)]])
+        return Wiring(
+            between_m=np.ascontiguousarray(self._cable_m[:, len(supply.node) :]),
+            has_headroom=np.array([site.headroom_kva is not None for site in self.listed], dtype=bool),
+            point=np.ascontiguousarray(point),
+            point_m=np.ascontiguousarray(np.take_along_axis(to_points, point, axis=1)),
+            room_kva=supply.room_kva,
+            room_stations=supply.room_stations,
+            is_given=np.array([study.substations[each].headroom_kva is not None for each in supply.substation], bool),
+            port_kva=rule.port_kw / rule.settings.power_factor,
+            busy_per_arrival=float(rule.busy_per_arrival),
+        )
+
+
+def _members(group: Ints, weights: Floats) -> sparse.csr_array:
+    """Groups x members, each row adding up to one."""
+    weights = weights + 1e-12
+    return sparse.csr_array((weights / np.bincount(group, weights)[group], (group, np.arange(len(group)))))
