@@ -10,7 +10,8 @@ from scipy.sparse.csgraph import connected_components
 from shapely.geometry.base import BaseGeometry
 
 from core.inputs.osm.mapdata import MapData
-from core.inputs.osm.tags import ROAD_CLASSES
+from core.inputs.osm.tags import ROAD_CLASSES, Road
+from core.roads.barriers import arms_cut_off
 from core.runtime.arrays import Bools, Floats, Ints, sums
 from core.runtime.errors import NoRoadsError
 from core.runtime.geometry import LocalMetres, distance_m
@@ -21,6 +22,7 @@ from core.scenario.area import with_margin
 # A strongly connected part is planned if it has this much road, or this share of the largest part's.
 REAL_PART_KM = 25.0
 REAL_PART_SHARE = 0.25
+FIRST_NEW_NODE_ID = 10**12  # for nodes that OpenStreetMap does not have; far above any of its ids
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,7 @@ class Network:
 
     left_out_km: float
     broken_ways: int  # ways that name nodes which the data lacks
+    unplanned_lonlat: Floats  # points on roads that are closed to the public or cut off
 
     @property
     def nodes(self) -> int:
@@ -64,9 +67,17 @@ class Network:
     @cached_property
     def key(self) -> str:
         return digest(
-            self.node_id, self.tail, self.head, self.road_class, self.lanes, self.posted_kmh,
-            np.round(self.length_m, 2), np.round(self.inside_share, 4), self.line_lonlat, self.line_name,
-        )  # fmt: skip
+            self.node_id,
+            self.tail,
+            self.head,
+            self.road_class,
+            self.lanes,
+            self.posted_kmh,
+            np.round(self.length_m, 2),
+            np.round(self.inside_share, 4),
+            self.line_lonlat,
+            self.line_name,
+        )
 
     @property
     def metres(self) -> LocalMetres:
@@ -75,17 +86,25 @@ class Network:
     @property
     def joinable(self) -> Ints:
         """The nodes where a site can join: those on any road but a motorway."""
-        ordinary = self.road_class != ROAD_CLASSES.index("motorway")
-        return np.union1d(self.tail[ordinary], self.head[ordinary])
+        return np.union1d(self.tail[self.is_ordinary], self.head[self.is_ordinary])
+
+    @property
+    def is_ordinary(self) -> Bools:
+        """Which sections are no motorway."""
+        return self.road_class != ROAD_CLASSES.index("motorway")
+
+    @property
+    def point_line(self) -> Ints:
+        """The line that each point of `line_lonlat` belongs to."""
+        return np.repeat(np.arange(len(self.line_way_id)), np.diff(self.line_offsets))
 
     def lines(self) -> np.ndarray:
         """Each line as a shapely geometry, in degrees."""
-        index = np.repeat(np.arange(len(self.line_way_id)), np.diff(self.line_offsets))
-        return np.asarray(shapely.linestrings(self.line_lonlat, indices=index))
+        return np.asarray(shapely.linestrings(self.line_lonlat, indices=self.point_line))
 
 
 def build_network(data: MapData, area: BaseGeometry | None) -> Network:
-    """Cut the ways at junctions and gaps, and keep the parts where every node can reach every other."""
+    """Cut the ways at junctions, gaps and barriers, and keep the parts where every node can reach every other."""
     way = np.repeat(np.arange(len(data.way_id)), np.diff(data.offsets))
     known = ~np.isnan(data.lonlat[:, 0])
     # A step runs from one point of a way to the next, and is named by the first.
@@ -94,37 +113,41 @@ def build_network(data: MapData, area: BaseGeometry | None) -> Network:
     if area is not None:
         step, inside = _clip(data.lonlat, step, area)
     if not inside.any():
-        raise NoRoadsError("There are no roads for cars in this area. Draw it over some streets.")
+        raise NoRoadsError(_why_no_roads(data, area))
 
-    first, last, step_line = _cut_into_lines(data.node_id, step)
+    first, last, step_line = _cut_into_lines(data, step)
     step_m = distance_m(data.lonlat[step], data.lonlat[step + 1])
     line_m, line_inside_m = sums(step_line, step_m, len(first)), sums(step_line, step_m * inside, len(first))
-    road_class, is_link, lanes_forward, lanes_backward, posted_kmh, lanes_tagged = data.way_road[way[first]].T
+    road = dict(zip(Road._fields, data.way_road[way[first]].T, strict=True))
 
     real = (line_m > 0) | (data.node_id[first] != data.node_id[last])
-    line, backward = np.nonzero(np.column_stack([lanes_forward, lanes_backward]) * real[:, None])
-    forward = backward == 0
-    check_limit("sections", len(line))
-    tail_point = np.where(forward, first[line], last[line])
-    head_point = np.where(forward, last[line], first[line])
+    # Each line has two ends. One that a barrier cuts off from the others gets a node of its own.
+    end_point = np.column_stack([first, last])
+    end_id = data.node_id[end_point]
+    cut_off = np.zeros(end_id.shape, dtype=bool)
+    cut_off[real] = arms_cut_off(data, node_id=end_id[real].ravel(), way=way[end_point[real]].ravel()).reshape(-1, 2)
+    end_id[cut_off] = new_node_ids(data.node_id, int(cut_off.sum()))
 
-    keep, part = _planned(data.node_id[tail_point], data.node_id[head_point], line_inside_m[line])
-    left_out_km = float(line_inside_m[line[~keep]].sum()) / 1000
-    line, forward, part = line[keep], forward[keep], part[keep]
-    ends = np.concatenate([tail_point[keep], head_point[keep]])
-    node_id, seen_at, node = np.unique(data.node_id[ends], return_index=True, return_inverse=True)
+    line, backward = np.nonzero(np.column_stack([road["lanes_forward"], road["lanes_backward"]]) * real[:, None])
+    check_limit("sections", len(line))
+    keep, part = _planned(end_id[line, backward], end_id[line, 1 - backward], line_inside_m[line])
+    left_out = line[~keep]
+    line, backward, part = line[keep], backward[keep], part[keep]
+    forward = backward == 0
+    tails_then_heads = (np.tile(line, 2), np.concatenate([backward, 1 - backward]))
+    node_id, seen_at, node = np.unique(end_id[tails_then_heads], return_index=True, return_inverse=True)
     lines, line_number = np.unique(line, return_inverse=True)
     size = last[lines] - first[lines] + 1
     offsets = np.concatenate([[0], np.cumsum(size)])
     return Network(
         node_id=node_id,
-        lonlat=data.lonlat[ends[seen_at]],
+        lonlat=data.lonlat[end_point[tails_then_heads][seen_at]],
         part=np.unique(np.tile(part, 2)[seen_at], return_inverse=True)[1],
         tail=node[: len(line)].astype(np.int32),
         head=node[len(line) :].astype(np.int32),
-        road_class=road_class[line].astype(np.int8),
-        lanes=np.where(forward, lanes_forward[line], lanes_backward[line]),
-        posted_kmh=posted_kmh[line],
+        road_class=road["road_class"][line].astype(np.int8),
+        lanes=np.where(forward, road["lanes_forward"][line], road["lanes_backward"][line]),
+        posted_kmh=road["posted_kmh"][line],
         length_m=line_m[line],
         inside_share=np.divide(line_inside_m[line], line_m[line], out=np.zeros(len(line)), where=line_m[line] > 0),
         line=line_number.astype(np.int32),
@@ -134,11 +157,26 @@ def build_network(data: MapData, area: BaseGeometry | None) -> Network:
         line_way_id=data.way_id[way[first[lines]]],
         line_name=[data.way_name[index] for index in way[first[lines]]],
         line_ref=[data.way_ref[index] for index in way[first[lines]]],
-        line_is_link=is_link[lines] > 0,
-        line_lanes_tagged=lanes_tagged[lines] > 0,
-        left_out_km=left_out_km,
+        line_is_link=road["is_link"][lines] > 0,
+        line_lanes_tagged=road["lanes_tagged"][lines] > 0,
+        left_out_km=float(line_inside_m[left_out].sum()) / 1000,
         broken_ways=len(np.intersect1d(way[~known], way if area is None else way[step])),
+        unplanned_lonlat=np.vstack([data.lonlat[end_point[np.unique(left_out)].ravel()], data.closed_lonlat]),
     )
+
+
+def new_node_ids(taken: Ints, count: int) -> Ints:
+    """Ids for nodes that OpenStreetMap does not have, above all those taken."""
+    return max(FIRST_NEW_NODE_ID, int(taken.max()) + 1) + np.arange(count)
+
+
+def _why_no_roads(data: MapData, area: BaseGeometry | None) -> str:
+    if area is not None and shapely.intersects_xy(area, data.lonlat[:, 1], data.lonlat[:, 0]).any():
+        return (
+            "There are no roads for cars in this area, but it would lie on the map data with latitude and longitude "
+            "swapped. Give each corner as longitude, then latitude."
+        )
+    return "There are no roads for cars in this area. Draw it over some streets."
 
 
 def _clip(lonlat: Floats, step: Ints, area: BaseGeometry) -> tuple[Ints, Floats]:
@@ -149,22 +187,29 @@ def _clip(lonlat: Floats, step: Ints, area: BaseGeometry) -> tuple[Ints, Floats]
     west, south, east, north = wider.bounds
     near = (ends.max(axis=1) >= [west, south]).all(axis=1) & (ends.min(axis=1) <= [east, north]).all(axis=1)
     step, ends = step[near], ends[near]
+    inside, touching = shares_inside(ends, area)
+    keep = touching | shapely.intersects_xy(wider, ends[..., 0], ends[..., 1]).all(axis=1)
+    return step[keep], inside[keep]
+
+
+def shares_inside(ends: Floats, area: BaseGeometry) -> tuple[Floats, Bools]:
+    """The share of each straight step that is inside the area, and whether the step touches it at all."""
     segments = np.asarray(shapely.linestrings(ends))
     touching, inside = shapely.intersects(area, segments), shapely.covers(area, segments).astype(float)
     crossing = touching & (inside == 0) & (shapely.length(segments) > 0)
     cut = segments[crossing]
     inside[crossing] = shapely.length(shapely.intersection(cut, area)) / shapely.length(cut)
-    keep = touching | shapely.intersects_xy(wider, ends[..., 0], ends[..., 1]).all(axis=1)
-    return step[keep], inside[keep]
+    return inside, touching
 
 
-def _cut_into_lines(node_id: Ints, step: Ints) -> tuple[Ints, Ints, Ints]:
-    """Each line's first and last point, and each step's line. Lines end where ways end, break or meet."""
-    points = np.union1d(step, step + 1)
-    _, node, uses = np.unique(node_id[points], return_inverse=True, return_counts=True)
-    shared = np.zeros(len(node_id), dtype=bool)
-    shared[points] = uses[node] > 1
-    starts = np.concatenate([[True], np.diff(step) > 1]) | shared[step]
+def _cut_into_lines(data: MapData, step: Ints) -> tuple[Ints, Ints, Ints]:
+    """Each line's first and last point, and each step's line. Lines end where ways end, break, meet or are barred."""
+    is_used = np.zeros(len(data.node_id), dtype=bool)
+    is_used[step] = is_used[step + 1] = True
+    ids, node, uses = np.unique(data.node_id[is_used], return_inverse=True, return_counts=True)
+    ends_line = np.zeros(len(data.node_id), dtype=bool)
+    ends_line[is_used] = ((uses > 1) | np.isin(ids, data.barrier_id))[node]
+    starts = np.concatenate([[True], np.diff(step) > 1]) | ends_line[step]
     return step[starts], step[np.append(starts[1:], True)] + 1, np.cumsum(starts) - 1
 
 

@@ -1,14 +1,16 @@
 """Candidate sites: mapped places and the planner's own, joined to the roads and ticked."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from core.inputs.osm.mapdata import MapData, Place
+from core.inputs.osm.mapdata import DECIMALS, District, MapData, Place
+from core.inputs.osm.power import Supply
+from core.roads.junctions import SNAP_M, nearest_nodes, nodes_beyond_closures
+from core.roads.names import Naming, distinct_names, districts_at, streets_at
 from core.roads.network import Network
 from core.runtime.arrays import Ints
 from core.runtime.errors import InputError, NoSitesError
@@ -17,10 +19,7 @@ from core.scenario.area import with_margin
 from core.scenario.grid import CustomSubstation, GridSettings
 from core.scenario.sites import CustomSite, SiteEdit, SiteSettings
 
-# A source feeds any number of stations, a kiosk marks a cable to join, and the rest serve railways or the pylons.
-Supply = Literal["source", "kiosk", "none"]
-
-SNAP_M = 300.0
+_SAME_PLACE_DEGREES = 1e-5
 KIND_LABELS = {
     "park": "Park",
     "mall": "Mall",
@@ -56,13 +55,16 @@ class Site:
     own_id: str | None = None  # in the scenario, if the planner placed or uploaded it
     ticked: bool = False
     required: bool = False
+    offered: bool = True  # False for street parking, garages and chargers that are not for cars
+    kept: bool = False  # a station of the saved plan
+    far_node: int | None = None  # of a site on a closed or cut-off road: where it joins if it must have a station
 
     @property
     def built(self) -> bool:
-        return self.kind == "charger" or self.existing_ports > 0
+        return (self.kind == "charger" and self.offered) or self.existing_ports > 0
 
 
-def mapped_sites(data: MapData, network: Network, area: BaseGeometry | None) -> tuple[Site, ...]:
+def places_in(data: MapData, area: BaseGeometry | None) -> tuple[Place, ...]:
     """The mapped places in the area, and the substations in or around it."""
     places = data.places
     if area is not None:
@@ -75,7 +77,16 @@ def mapped_sites(data: MapData, network: Network, area: BaseGeometry | None) -> 
             if region.intersects(place.shape)
         )
     check_limit("sites", len(places))
-    return tuple(_joined(places, network))
+    return places
+
+
+def mapped_sites(data: MapData, network: Network, area: BaseGeometry | None) -> tuple[Site, ...]:
+    """The area's places, joined to the roads and named."""
+    districts = data.districts
+    if area is not None:  # a download holds no others, and must give the same names as an extract
+        wider = with_margin(area)
+        districts = tuple(each for each in districts if shapely.intersects_xy(wider, each.lon, each.lat))
+    return tuple(_joined(places_in(data, area), network, districts))
 
 
 def own_sites(
@@ -83,60 +94,84 @@ def own_sites(
 ) -> list[Site]:
     """The planner's points. Their substations may lie anywhere; a site outside the area is not joined."""
     places = [
-        Place(own.id, getattr(own, "kind", "substation"), own.name or "", shapely.Point(own.lon, own.lat), False, None)
+        Place(
+            id=own.id,
+            kind=getattr(own, "kind", "substation"),
+            name=own.name or "",
+            shape=shapely.Point(own.lon, own.lat),
+        )
         for own in given
     ]
     sites = []
     for site, own in zip(_joined(places, network), given, strict=True):
+        site = replace(site, name=own.name or site.name, existing_ports=int(site.kind == "charger"))
         if isinstance(own, CustomSubstation):
             sites.append(replace(site, headroom_kva=own.headroom_kva))
         elif area is None or shapely.intersects_xy(area, own.lon, own.lat):
             sites.append(_edited(site, own))
         else:
-            sites.append(replace(_edited(site, own), node=None, outside=True))
+            sites.append(replace(_edited(site, own), node=None, far_node=None, outside=True))
     return sites
 
 
-def _joined(places: Sequence[Place], network: Network) -> list[Site]:
-    """Join each place to the node nearest its outline; of several inside it, the most central."""
+def _joined(places: Sequence[Place], network: Network, districts: Sequence[District] = ()) -> list[Site]:
     if not places:
         return []
-    metres, joinable = network.metres, network.joinable
     shapes = np.array([place.shape for place in places])
-    centres = shapely.get_coordinates(shapely.point_on_surface(shapes))
-    tree = shapely.STRtree(shapely.points(network.lonlat[joinable] * metres.scale))
-    place_of, found = tree.query_nearest(metres.project(shapes), max_distance=SNAP_M)
-    off_centre = np.hypot(*((network.lonlat[joinable[found]] - centres[place_of]) * metres.scale).T)
-    worst_first = np.lexsort((found, off_centre))[::-1]
-    node_of = dict(zip(place_of[worst_first].tolist(), joinable[found[worst_first]].tolist(), strict=True))
-    street = _street_names(network)
-    sites = []
-    for index, (place, (lon, lat)) in enumerate(zip(places, np.round(centres, 7).tolist(), strict=True)):
-        node = node_of.get(index)
-        name = place.name or ", ".join(filter(None, [KIND_LABELS[place.kind], street.get(node)]))
-        sites.append(
-            Site(
-                place.id, place.kind, name, lon, lat, node,
-                private=place.private,
-                spaces=place.capacity if place.kind == "parking" else None,
-                existing_ports=(place.capacity or 1) if place.kind == "charger" else 0,
+    centres = np.round(shapely.get_coordinates(shapely.point_on_surface(shapes)), DECIMALS)
+    node_of = nearest_nodes(network, shapes)
+    nodes = [node_of.get(index) for index in range(len(places))]
+    unjoined = [index for index, node in enumerate(nodes) if node is None]
+    far_nodes = nodes_beyond_closures(network, shapes[unjoined]) if unjoined else {}
+    far_node_of = {unjoined[index]: node for index, node in far_nodes.items()}
+    around = zip(places, streets_at(network, nodes, centres), districts_at(network, districts, centres), strict=True)
+    names = distinct_names(
+        [
+            Naming(
+                given=place.name, label=place.unsuited_as or KIND_LABELS[place.kind], street=street, district=district
             )
-        )  # fmt: skip
-    return sites
-
-
-def _street_names(network: Network) -> dict[int | None, str]:
-    """The name of the most important named road at each node."""
-    minor_first = np.argsort(-network.road_class, kind="stable")
-    ends = zip(network.head[minor_first].tolist(), network.line[minor_first].tolist(), strict=True)
-    return {node: network.line_name[line] for node, line in ends if network.line_name[line]}
+            for place, street, district in around
+        ]
+    )
+    return [
+        Site(
+            id=place.id,
+            kind=place.kind,
+            name=names[index],
+            lon=float(centres[index, 0]),
+            lat=float(centres[index, 1]),
+            node=nodes[index],
+            far_node=far_node_of.get(index),
+            private=place.private,
+            offered=not place.unsuited_as,
+            spaces=place.spaces,
+            existing_ports=place.ports.cars,
+            existing_dc_ports=place.ports.dc,
+            existing_kw=place.ports.kw,
+            supply=place.supply,
+        )
+        for index, place in enumerate(places)
+    ]
 
 
 def _edited(site: Site, edit: SiteEdit | None) -> Site:
     if edit is None:
         return site
+    if edit.existing_ports is not None:
+        site = _with_ports(site, edit.existing_ports)
     changes = {name: getattr(edit, name) for name in SiteEdit.model_fields}
     return replace(site, **{name: value for name, value in changes.items() if value not in (None, "")})
+
+
+def _with_ports(site: Site, ports: int) -> Site:
+    """The site with another number of ports, of the same mix and power as those that it has."""
+    factor = ports / (site.existing_ports or 1)
+    return replace(
+        site,
+        existing_ports=ports,
+        existing_dc_ports=site.existing_dc_ports and round(site.existing_dc_ports * factor),
+        existing_kw=site.existing_kw and site.existing_kw * factor,
+    )
 
 
 def together(mapped: Sequence[Site], own: Sequence[Site]) -> list[Site]:
@@ -144,21 +179,27 @@ def together(mapped: Sequence[Site], own: Sequence[Site]) -> list[Site]:
     by_id = {f"custom/{site.id}": site for site in mapped}
     for site in own:
         twin = by_id.get(site.id)
-        unmoved = twin and max(abs(twin.lon - site.lon), abs(twin.lat - site.lat)) < 1e-5
+        unmoved = twin and max(abs(twin.lon - site.lon), abs(twin.lat - site.lat)) < _SAME_PLACE_DEGREES
         same = replace(site, id=twin.id, spaces=twin.spaces) if twin else site
+        if twin and site.existing_dc_ports is None and site.existing_kw is None:
+            mapped_ports = _with_ports(twin, site.existing_ports)
+            same = replace(same, existing_dc_ports=mapped_ports.existing_dc_ports, existing_kw=mapped_ports.existing_kw)
         by_id[site.id] = replace(same, node=twin.node if twin and unmoved else site.node, own_id=site.id)
     return list(by_id.values())
 
 
-def ticked_sites(sites: Sequence[Site], settings: SiteSettings) -> tuple[Site, ...]:
-    """All sites in order of id, with the planner's ticks and figures."""
-    required, included, excluded = set(settings.required), set(settings.included), set(settings.excluded)
+def ticked_sites(sites: Sequence[Site], settings: SiteSettings, kept: Collection[str] = ()) -> tuple[Site, ...]:
+    """All sites in order of id, with the planner's ticks and figures. `kept` are a saved plan's stations."""
+    required, included, excluded = set(settings.required), {*settings.included, *kept}, set(settings.excluded)
     result = []
     for site in sorted(sites, key=lambda site: site.id):
-        by_default = site.own_id is not None or (site.kind in settings.kinds and not site.private)
+        by_default = site.own_id is not None or (site.kind in settings.kinds and site.offered and not site.private)
         ticked = site.id in required or (site.id not in excluded and (by_default or site.id in included))
         site = _edited(site, settings.edits.get(site.id))
-        result.append(replace(site, ticked=ticked, required=site.id in required))
+        site = replace(site, ticked=ticked, required=site.id in required, kept=site.id in kept)
+        if site.node is None and (site.required or site.kept):
+            site = replace(site, node=site.far_node)
+        result.append(site)
     return tuple(result)
 
 
@@ -186,6 +227,8 @@ def check_sites(sites: Sequence[Site], settings: SiteSettings) -> list[str]:
     notes = []
     if far:
         notes.append(f"Ticked but more than {SNAP_M:.0f} m from a planned road, so left out: {listed(far)}.")
+    if shut_in := [site for site in ticked if site.node is not None and site.node == site.far_node]:
+        notes.append(f"On a closed or cut-off road, so served from the nearest open one: {listed(shut_in)}.")
     if outside := [site for site in sites if site.outside]:
         notes.append(f"Your own sites outside the area, left out: {listed(outside)}.")
     if unknown := sorted({*settings.excluded, *settings.included, *settings.edits} - set(by_id)):
@@ -194,7 +237,8 @@ def check_sites(sites: Sequence[Site], settings: SiteSettings) -> list[str]:
 
 
 def _findable(site: Site) -> str:
-    return f"{site.name} {site.id}" if site.name == KIND_LABELS[site.kind] else site.name
+    says_nothing = site.name.partition(" (")[0] == KIND_LABELS[site.kind]
+    return f"{site.name} {site.id}" if says_nothing else site.name
 
 
 def listed(items: Sequence[Site | str], most: int = 3) -> str:

@@ -174,7 +174,7 @@ def test_how_sites_join_the_roads(tmp_path, uncached):
     sites = {site.id: site for site in study.sites}
     assert [sites[f"way/{way}"].node for way in (big, crossed, clipped)] == [0, 1, 0]
     assert [(sites[name].node, sites[name].ticked) for name in twins] == [(0, True), (0, False)]
-    assert study.limits([sites[twins[0]]])[0].tolist() == [3]
+    assert study.limits([sites[twins[0]]]).ports.tolist() == [3]
     assert sites[by_motorway].node is None
     assert any("left out: Lay-by" in note for note in study.notes)
     with pytest.raises(InputError, match=r"Lay-by.*more than 300 m"):
