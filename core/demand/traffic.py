@@ -1,15 +1,22 @@
 """Traffic on each section from speed and spacing (the paper's Eqs. 1-5), and its growth."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.demand.counts import apply_counts
+from core.demand.counts.checks import CountChecks
+from core.demand.counts.matching import match_counts
+from core.demand.counts.places import Places
+from core.demand.counts.streets import Streets, streets_of
+from core.demand.counts.survey import MatchedCounts, Survey
+from core.demand.counts.trend import trend_terms
 from core.demand.hours import day_shares
 from core.inputs.osm.tags import ROAD_CLASSES
 from core.roads.network import Network
 from core.runtime.arrays import Floats
-from core.scenario.traffic import TrafficSettings
+from core.runtime.storage import Cache, digest
+from core.scenario.traffic import Count, TrafficSettings
 
 SPEED_GROUPS = ("motorway", "arterial", "arterial", "collector", "collector", "local", "local", "local")
 
@@ -22,7 +29,18 @@ class Traffic:
     capacity_per_h: Floats
     today_per_h: Floats
     full_vehicles: Floats  # what the section holds with every lane full (Eq. 5)
-    notes: tuple[str, ...]
+    peak_share: float  # of a day's traffic
+    counts: CountChecks | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def today_per_day(self) -> Floats:
+        return self.today_per_h / self.peak_share
+
+    @property
+    def survey(self) -> Survey | None:
+        """What was learnt from the counts, if any is on a road."""
+        return self.counts.matched.survey if self.counts else None
 
 
 def spacing_m(speed_kmh: Floats, traffic: TrafficSettings) -> Floats:
@@ -36,23 +54,57 @@ def full_vehicles(length_m: Floats, speed_kmh: Floats, traffic: TrafficSettings)
     return (length_m + spacing) / spacing
 
 
-def estimate_traffic(network: Network, settings: TrafficSettings) -> Traffic:
-    """Today's traffic by road class, corrected by any counts."""
+def traffic_by_class(network: Network, settings: TrafficSettings) -> Traffic:
+    """Today's traffic from speed, spacing and each class's loading, before any count."""
     speed_kmh = np.array([getattr(settings.speed_kmh, group) for group in SPEED_GROUPS], float)[network.road_class]
     if settings.posted_limits:
         speed_kmh = np.minimum(speed_kmh, network.posted_kmh)
     capacity_per_h = network.lanes * 1000 / spacing_m(speed_kmh, settings) * speed_kmh
     loading = np.array([getattr(settings.loading, name) for name in ROAD_CLASSES])[network.road_class]
-    today_per_h, notes = apply_counts(
-        network, loading * capacity_per_h, settings.counts, float(day_shares(settings).max())
-    )
     return Traffic(
         minutes=network.length_m / speed_kmh * 0.06,
         capacity_per_h=capacity_per_h,
-        today_per_h=today_per_h,
+        today_per_h=loading * capacity_per_h,
         full_vehicles=network.lanes * full_vehicles(network.length_m, speed_kmh, settings),
-        notes=tuple(notes),
+        peak_share=float(day_shares(settings).max()),
     )
+
+
+def estimate_traffic(network: Network, settings: TrafficSettings, cache: Cache | None = None) -> Traffic:
+    """Today's traffic by road class, corrected by any counts. The cache keeps the slow work on the counts."""
+    traffic = traffic_by_class(network, settings)
+    if not settings.counts:
+        return traffic
+    streets = streets_of(network)
+    matched = _matched(streets, settings.counts, cache or Cache())
+    left_out: Floats = np.empty(0)
+    if survey := matched.survey:
+        usual_per_day = streets.total(traffic.today_per_day)
+        per_lane = survey.per_day(streets, usual_per_day) / streets.lanes
+        traffic = replace(traffic, today_per_h=per_lane[network.line] * network.lanes * traffic.peak_share)
+        left_out = survey.left_out(streets, usual_per_day)
+    checks = CountChecks(settings.counts, matched, left_out)
+    return replace(traffic, counts=checks, notes=checks.notes())
+
+
+def _matched(streets: Streets, counts: Sequence[Count], cache: Cache) -> MatchedCounts:
+    """Cached on the roads and the counts, which are all that it reads."""
+    network = streets.network
+
+    def work() -> MatchedCounts:
+        default = traffic_by_class(network, TrafficSettings())
+        default_per_day = streets.total(default.today_per_day)
+        matches = match_counts(streets, counts, default_per_day)
+        roads = [streets.label(match.lines[0]) if match.lines else "" for match in matches]
+        places = Places.of(matches, np.array([count.vehicles_per_day for count in counts]))
+        if not len(places):
+            return MatchedCounts(matches, roads, None)
+        terms = cache.remember(f"trend/{network.key}", lambda: trend_terms(streets, default.minutes))
+        return MatchedCounts(matches, roads, Survey.of(streets, places, default_per_day=default_per_day, terms=terms))
+
+    figures = np.array([(count.lon, count.lat, count.vehicles_per_day) for count in counts])
+    names = [(count.name, count.road) for count in counts]
+    return cache.remember(f"counts/{digest(network.key, network.line_ref, figures, names)}", work)
 
 
 def poisson_growth(today: Floats, growth_pct: float, years: int, random: np.random.Generator) -> Floats:

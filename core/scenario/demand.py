@@ -17,6 +17,24 @@ class DemandSettings(Settings):
     ev_share_today_pct: float = setting(
         5, "Electric share today", "Where the year-by-year phasing starts from.", "%", ASSUMED, ge=0, le=100
     )
+    ev_share_low_pct: float | None = setting(
+        None,
+        "Electric share, low",
+        "For the range of ports. Empty takes two thirds of the share.",
+        "%",
+        ASSUMED,
+        ge=0,
+        le=100,
+    )
+    ev_share_high_pct: float | None = setting(
+        None,
+        "Electric share, high",
+        "For the range of ports. Empty takes four thirds of the share.",
+        "%",
+        ASSUMED,
+        ge=0,
+        le=100,
+    )
     kwh_per_km: float = setting(
         0.21,
         "Energy use",
@@ -67,6 +85,14 @@ class DemandSettings(Settings):
         gt=0,
         le=5_000,
     )
+
+    @property
+    def ev_share_range_pct(self) -> tuple[float, float]:
+        """The low and the high share, which never lie on the wrong side of the share itself."""
+        share, low, high = self.ev_share_pct, self.ev_share_low_pct, self.ev_share_high_pct
+        return min(share * 2 / 3 if low is None else low, share), min(
+            max(share * 4 / 3 if high is None else high, share), 100
+        )
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -54,9 +54,14 @@ class TrafficSettings(Settings):
     speed_kmh: Speeds = Speeds()
     posted_limits: bool = setting(False, "Obey posted limits", "Cap each road's speed at its mapped limit.")
     gap_m: float = setting(
-        4.5, "Spacing between vehicles", "The gap that drivers keep at a standstill.", "m",
-        f"{PAPER}, Table 5 (3-6 m)", ge=0, le=100,
-    )  # fmt: skip
+        4.5,
+        "Spacing between vehicles",
+        "The gap that drivers keep at a standstill.",
+        "m",
+        f"{PAPER}, Table 5 (3-6 m)",
+        ge=0,
+        le=100,
+    )
     reaction_s: float = setting(1.5, "Reaction time", "Adds to the spacing as speed rises.", "s", ASSUMED, ge=0, le=10)
     truck_pct: float = setting(6, "Trucks", "Share of vehicles that are 12 m trucks.", "%", ASSUMED, ge=0, le=100)
     bus_pct: float = setting(2, "Buses", "Share of vehicles that are 15 m buses.", "%", ASSUMED, ge=0, le=100)
@@ -68,17 +73,25 @@ class TrafficSettings(Settings):
         4, "Years ahead", "The plan is sized for this year, counting from today.", "", PAPER, ge=0, le=20
     )
     seed: int | None = setting(
-        None, "Random seed", "Empty plans on mean traffic. A number draws it afresh for each outage case.",
-        ge=0, le=2**53,
-    )  # fmt: skip
+        None,
+        "Random seed",
+        "Empty plans on mean traffic. A number draws it afresh for each outage case.",
+        ge=0,
+        le=2**53,
+    )
     hourly: Literal["helsinki", "i94", "fast_charger", "custom"] = setting(
-        "helsinki", "Hours of the day", "How a day's arrivals spread around the peak hour.", "",
+        "helsinki",
+        "Hours of the day",
+        "How a day's arrivals spread around the peak hour.",
+        "",
         "City of Helsinki weekday counts",
-    )  # fmt: skip
+    )
     hourly_shares: Annotated[tuple[Amount, ...], Field(min_length=24, max_length=24)] | None = setting(
         None, "Your own hours", "24 values from midnight, in any unit, for the custom curve."
     )
-    counts: tuple[Count, ...] = setting((), "Traffic counts", "Counts replace the estimate by road class.")
+    counts: tuple[Count, ...] = setting(
+        (), "Traffic counts", "A counted road follows its counts, and other roads learn from them."
+    )
     counts_file: str | None = setting(None, "Counts file", "A file of traffic counts. Command line only.")
     hourly_file: str | None = setting(None, "Hours file", "A file of 24 hourly values. Command line only.")
 

@@ -5,7 +5,7 @@ import pytest
 from core.demand.hours import CURVES
 from core.demand.traffic import growth_band, poisson_growth
 from tests.support.data import public
-from tests.support.town import Town, box, lonlat
+from tests.support.town import Town, box
 
 
 def one_road(folder, highway="secondary", **tags):
@@ -83,36 +83,3 @@ def test_the_built_in_curves_are_the_published_ones():
     hours = pd.to_datetime(pd.read_csv(public("charging/*sessions.csv"))["Arrival"]).dt.hour
     published = [profiles["helsinki_share"], profiles["i94_westbound_share"], np.bincount(hours)]
     assert list(CURVES.values()) == [tuple(values) for values in published]
-
-
-def count(x_m, y_m, vehicles, **more):
-    lon, lat = lonlat(x_m, y_m)
-    return {"lon": lon, "lat": lat, "vehicles_per_day": vehicles, **more}
-
-
-def test_counts_replace_their_road_and_rescale_its_class_by_the_median(tmp_path):
-    town = Town(tmp_path)
-    ways = [town.road([(0, y), (1000, y)], "secondary") for y in (0, 200, 400, 600)]
-    side = town.road([(0, y) for y in (0, 200, 400, 600)])
-    town.place(0, 0, amenity="parking")
-    counts = [count(500, 5, 4000), count(500, 200, 20_000), count(500, 395, 10_000), count(5000, 0, 1, name="Far")]
-    before, after = town.plan(), town.plan({"traffic.counts": counts})
-
-    def per_day(plan, way):
-        network = plan.study.network
-        return (
-            2 * plan.study.rule.per_day(plan.study.traffic.today_per_h[network.line_way_id[network.line] == way]).mean()
-        )
-
-    assert [per_day(after, way) for way in ways] == pytest.approx([4000, 20_000, 10_000, 10_000])
-    assert per_day(after, side) == per_day(before, side)
-    assert any("left out: Far" in warning for warning in after.warnings)
-
-
-def test_a_count_on_a_divided_road_is_shared_by_both_carriageways(tmp_path):
-    town = Town(tmp_path)
-    town.road([(0, 0), (1000, 0)], "primary", oneway="yes")
-    town.road([(1000, 0), (1000, 20), (0, 20), (0, 0)], "primary", oneway="yes")
-    town.place(0, 0, amenity="parking")
-    study = town.plan({"traffic.counts": [count(500, 2, 30_000)]}).study
-    assert study.rule.per_day(study.traffic.today_per_h) == pytest.approx([15_000, 15_000])

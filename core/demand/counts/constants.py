@@ -1,0 +1,35 @@
+"""The constants that were fitted to real counts. `python -m benchmarks.traffic` fits them again."""
+
+from dataclasses import dataclass
+
+from core.demand.counts.field import Spread
+from core.demand.counts.trend import Trend
+
+_PLACES_FOR_WHOLE_TREND = 10
+
+
+@dataclass(frozen=True)
+class Constants:
+    """With no counts the estimate is by class alone. The trend comes in by steps, so no one count brings it all."""
+
+    by_class: Spread  # around the estimate by class
+    trend: Trend
+    around_trend: Spread
+
+    def trend_share(self, places: int) -> float:
+        return min(places / _PLACES_FOR_WHOLE_TREND, 1.0)
+
+    def spread(self, places: int) -> Spread:
+        """With counts at this many places."""
+        return self.by_class.towards(self.around_trend, self.trend_share(places))
+
+
+FITTED = Constants(
+    by_class=Spread(
+        area=0.41, road_class=0.42, region=0.32, district=0.22, road=0.34, main_noise=0.39, minor_noise=0.96
+    ),
+    trend=Trend(lanes=-0.28, road_lanes=0.48, minor=0.78, road_length=0.15, through_flow=0.07),
+    around_trend=Spread(
+        area=0.4, road_class=0.28, region=0.35, district=0.24, road=0.33, main_noise=0.33, minor_noise=0.91
+    ),
+)
