@@ -15,11 +15,13 @@ from core.design.use import scaled_to_measured
 from core.equipment.rule import Rule
 from core.inputs.attach import with_files_read
 from core.inputs.workspace import Workspace
+from core.residents.places import PREFIX
+from core.residents.study import residents_of
 from core.results.advice import warnings_for
 from core.results.plan import Plan
-from core.results.solution import kept_search, kept_stations
+from core.results.solution import kept_ids, kept_search, kept_stations
 from core.roads.basemap import load_basemap, sites_of
-from core.roads.sites import check_sites, listed, substations_of
+from core.roads.sites import Site, check_sites, listed, substations_of
 from core.runtime.arrays import Bools
 from core.runtime.errors import InputError
 from core.runtime.words import Note
@@ -90,17 +92,23 @@ def plan(
 
 
 def prepare(scenario: Scenario, workspace: Workspace) -> Study:
-    """Roads, sites, traffic and demand."""
+    """Roads, sites, traffic, demand and residents."""
     scenario, notes = with_files_read(scenario, workspace)
-    basemap = load_basemap(scenario.area, workspace)
-    sites = GOALS[scenario.siting.goal].offered(sites_of(basemap, scenario.sites), scenario.sites)
+    basemap = load_basemap(scenario.area, workspace).with_junctions_for_own(scenario)
+    sites = GOALS[scenario.siting.goal].offered(sites_of(basemap, scenario.sites, kept_ids(scenario)), scenario.sites)
     notes += check_sites(sites, scenario.sites)
-    substations = substations_of(basemap.places, scenario.grid, basemap.network)
-    traffic = estimate_traffic(basemap.network, scenario.traffic)
-    demand = estimate_demand(basemap.network, traffic, scenario)
-    rule = Rule(scenario.sizing, arrival_shares(scenario))
-    all_notes = (*notes, *traffic.notes, *basemap.notes)
-    return scaled_to_measured(Study(scenario, basemap, sites, substations, traffic, demand, rule, all_notes))
+    traffic = estimate_traffic(basemap.network, scenario.traffic, workspace.cache)
+    study = Study(
+        scenario=scenario,
+        basemap=basemap,
+        sites=sites,
+        substations=substations_of(basemap.places, scenario.grid, basemap.network),
+        traffic=traffic,
+        demand=estimate_demand(basemap.network, traffic, scenario),
+        rule=Rule(scenario.sizing, arrival_shares(scenario)),
+        notes=(*notes, *traffic.notes, *basemap.notes),
+    )
+    return scaled_to_measured(study).with_residents(residents_of(scenario, basemap, sites, workspace.cache))
 
 
 def _as_kept(goal: Goal, kept: Bools, notes: list[str]) -> Plan | None:
@@ -131,10 +139,12 @@ def _finished(draft: Plan, progress: Progress) -> Plan:
     return draft.with_pairs(lambda done: progress("Trying every outage", 0.65 + 0.3 * done))
 
 
-def _outage_notes(result: Design) -> list[str]:
-    study = result.study
-    others = [name for name in result.scenario.outage if name not in result.ids]
-    if unknown := set(others) - {site.id for site in (*study.sites, *study.substations)}:
+def _outage_notes(design: Design) -> list[str]:
+    study = design.study
+    planned = {*design.ids, *(study.kerbside.ids if study.kerbside else ())}
+    others = [name for name in design.scenario.outage if name not in planned]
+    at_kerbs = [name for name in others if name.startswith(PREFIX)]
+    if unknown := set(others) - {*at_kerbs, *(site.id for site in (*study.sites, *study.substations))}:
         raise InputError(f"outage names {min(unknown)}, which is no site or substation in this area.")
-    idle = [site for site in study.sites if site.id in others]
+    idle: list[Site | str] = [*(site for site in study.sites if site.id in others), *at_kerbs]
     return [f"Switched off, but not a station in this plan: {listed(idle)}."] if idle else []

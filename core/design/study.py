@@ -2,11 +2,12 @@
 
 import copy
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from core.demand.charging import Demand
 from core.demand.traffic import Traffic
@@ -15,11 +16,14 @@ from core.flows import assignment
 from core.flows.design_loads import DESIGN_CASES
 from core.grid.routes import CableRoutes
 from core.grid.supply import SupplyPoints
+from core.residents.kerbside import Kerbside
+from core.residents.study import Residents
 from core.roads.basemap import Basemap
 from core.roads.network import Network
 from core.roads.routing import RememberedRoads, Roads
 from core.roads.sites import Site, nodes_of
-from core.runtime.arrays import Floats
+from core.runtime.arrays import Floats, Ints, sums
+from core.runtime.errors import InputError
 from core.runtime.limits import check_limit
 from core.scenario import Scenario
 
@@ -48,6 +52,43 @@ class Study(LightlyPickled):
     demand: Demand
     rule: Rule
     notes: tuple[str, ...]
+    residents: Residents | None = None
+    kwh_moved_to_kerbs: float = 0.0  # a day, which `demand` no longer holds
+
+    def with_residents(self, residents: Residents | None) -> Self:
+        """What their kerbside chargers deliver is taken off the stations' demand, as far as it can be theirs."""
+        if residents is None:
+            if self.scenario.siting.cover_pct is not None and self.scenario.siting.cover_of != "traffic":
+                raise InputError(
+                    "A share of people within reach needs to know where they live. Give a population file "
+                    "(residents.file) or the area's total (residents.people), or count traffic instead."
+                )
+            return self
+        at_kerbs = float(residents.kerbside.normal.kwh_per_day.sum()) if residents.kerbside else 0.0
+        at_hubs, most_pct = float(self.demand.kwh_per_day.sum()), self.scenario.residents.traffic_share_pct
+        moved, notes = min(at_kerbs, at_hubs * most_pct / 100), residents.notes
+        if moved < at_kerbs:
+            notes += (
+                f"Kerbside chargers deliver {at_kerbs:,.0f} kWh a day, of which {moved:,.0f} come off the stations: "
+                f"only {most_pct:g} % of their demand is taken to be residents'. The rest is for driving elsewhere.",
+            )
+        demand = replace(self.demand, scale=self.demand.scale * (1 - moved / (at_hubs or 1)))
+        return replace(self, demand=demand, residents=residents, kwh_moved_to_kerbs=moved, notes=(*notes, *self.notes))
+
+    @property
+    def kerbside(self) -> Kerbside | None:
+        return self.residents.kerbside if self.residents else None
+
+    @cached_property
+    def zone_origin(self) -> Ints:
+        """The origin that each zone of residents sets out from, or -1 if it is far from the roads."""
+        if self.residents is None:
+            return np.empty(0, dtype=int)
+        node, origins = self.residents.population.node, self.demand.origin_node
+        if not len(origins):
+            return np.full(len(node), -1)
+        points = self.network.lonlat * self.network.metres.scale
+        return np.where(node >= 0, KDTree(points[origins]).query(points[node])[1], -1)
 
     @property
     def network(self) -> Network:
@@ -93,11 +134,15 @@ class Study(LightlyPickled):
         at_sites[nodes_of(self.candidates)] = 0
         return self.roads.graph.spread(self.roads.minutes, at_sites)[self.demand.origin_node]
 
-    @property
+    @cached_property
     def cover_weights(self) -> Floats:
-        """Rows x origins, each adding up to one. `siting.cover_pct` of every row must have a station within reach."""
-        weights = self.demand.weights
-        return weights[None] / (weights.sum() or 1)
+        """Rows x origins, as shares of each row's whole. `siting.cover_pct` of every row must be within reach."""
+        weights, whom = self.demand.weights, self.scenario.siting.cover_of
+        if self.residents is None or whom == "traffic":
+            return weights[None] / (weights.sum() or 1)
+        population, joined = self.residents.population, self.zone_origin >= 0
+        rows = [population.people] if whom == "people" else [row for row in population.columns.values() if row.any()]
+        return np.array([sums(self.zone_origin[joined], row[joined], len(weights)) / row.sum() for row in rows])
 
     def limits(self, sites: Sequence[Site]) -> SiteLimits:
         """What stands at each site, and what it has room for."""
@@ -113,8 +158,16 @@ class Study(LightlyPickled):
 
     def remembering_routes(self) -> Self:
         """A copy for designing many sets of stations, which finds the way to each site only once."""
+        if isinstance(self.roads, RememberedRoads):
+            return self
         twin = copy.copy(self)
         vars(twin).update(vars(self), roads=RememberedRoads(**vars(self.roads)), cable_routes=self.cable_routes)
+        return twin
+
+    def with_demand(self, demand: Demand) -> Self:
+        """The same roads and routes, with other demand at the same origins."""
+        twin = replace(self, demand=demand)
+        vars(twin).update(roads=self.roads, cable_routes=self.cable_routes, candidates=self.candidates)
         return twin
 
     def assignment_problem(self, stations: tuple[Site, ...]) -> assignment.AssignmentProblem:

@@ -73,8 +73,9 @@ class WaitTarget(NamedTuple):
     def ports_to_add(self, busy: Floats, standing: Floats | float = 0.0) -> Ints:
         """The fewest that meet the target, beside those that are there."""
         added = np.where(busy > 0, np.maximum(np.floor(busy - standing) + 1, 0), 0).astype(int)
-        while (short := self.late_share(standing + added, busy) > 1 - self.share).any():
-            added += short
+        short, beside = np.arange(len(busy)), np.broadcast_to(standing, busy.shape)
+        while len(short := short[self.late_share(beside[short] + added[short], busy[short]) > 1 - self.share]):
+            added[short] += 1
         return added
 
     def most_busy(self, ports: Floats | Ints) -> Floats:

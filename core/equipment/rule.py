@@ -137,6 +137,7 @@ class Rule:
         """With these new ports."""
         kw = limits.existing_kw + (added * self.charger.kw if self.charger.kw else load * self.charger.kwh)
         kva = kw / self.settings.power_factor
+        sizes, size_of = np.unique(kva, return_inverse=True)
         return Sizes(
             load=load,
             ports=limits.existing_ports + added,
@@ -144,7 +145,9 @@ class Rule:
             serving_ports=limits.existing_serving + added,
             installed_kw=kw,
             installed_kva=kva,
-            transformer_kva=np.array([transformer_kva(each, self.settings.transformers) for each in kva], dtype=float),
+            transformer_kva=np.array(
+                [transformer_kva(each, self.settings.transformers) for each in sizes], dtype=float
+            )[size_of],
         )
 
     def room(self, sizes: Sizes) -> tuple[Floats, Floats]:

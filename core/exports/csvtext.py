@@ -3,14 +3,15 @@
 import csv
 import io
 from collections.abc import Iterator
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from core.exports import tables
-from core.results.plan import Plan
 from core.runtime.formulas import guarded
+
+if TYPE_CHECKING:
+    from core.results.plan import Plan
 
 Style = Literal["comma", "semicolon"]  # the second has decimal commas
 
@@ -21,13 +22,9 @@ def _number(value: float, style: Style) -> str:
 
 
 def _cell(value: Any, style: Style) -> Any:
-    return (
-        _number(float(value), style)
-        if isinstance(value, float)
-        else guarded(value)
-        if isinstance(value, str)
-        else value
-    )
+    if isinstance(value, float):
+        return _number(float(value), style)
+    return guarded(value) if isinstance(value, str) else value
 
 
 def _lines(rows: Any, style: Style) -> str:
@@ -46,8 +43,10 @@ def csv_bytes(table: pd.DataFrame, style: Style = "comma") -> bytes:
     return csv_text(table, style).encode("utf-8-sig" if "name" in table else "utf-8")
 
 
-def outages_csv(plan: Plan, style: Style = "comma") -> Iterator[bytes]:
+def outages_csv(plan: "Plan", style: Style = "comma") -> Iterator[bytes]:
     """In pieces, as it can run to millions of cells. Most repeat N-0's, and are not formatted again."""
+    from core.exports import tables  # `chargeplan read` needs none of the model
+
     separator = ";" if style == "semicolon" else ","
     yield _lines([tables.outage_columns(plan)], style).encode()
     quoted = {name: _lines([[name]], style).removesuffix("\r\n") for name in plan.ids} | {"": ""}

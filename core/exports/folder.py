@@ -10,13 +10,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from core.exports import tables
+from core.exports import residents, tables
 from core.exports.csvtext import Style, csv_bytes, outages_csv
 from core.exports.names import USUAL
+from core.exports.summary import summary
 from core.operation.state import State
 from core.results.phasing import Phasing, phase
 from core.results.plan import Plan
 from core.results.solution import solution_of
+from core.results.tradeoff import Point, tradeoff, tradeoff_table
 from core.runtime.errors import InputError
 from core.scenario.io import scenario_json
 
@@ -27,10 +29,16 @@ class Exports:
     state: State
     style: Style = "comma"
     phasing: Callable[[Plan], Phasing] = phase
+    tradeoff: Callable[[Plan], list[Point]] = tradeoff
+    progress: Callable[[float], None] = lambda done: None  # of the slow files
 
     @cached_property
     def phases(self) -> Phasing:
         return self.phasing(self.plan)
+
+    @cached_property
+    def points(self) -> list[Point]:
+        return self.tradeoff(self.plan)
 
     def pieces(self, name: str) -> Iterable[bytes]:
         """The content of a file in `USUAL` or `EXTRA`. The heavier modules load only when asked for."""
@@ -39,7 +47,7 @@ class Exports:
             case "outages.csv":
                 return outages_csv(plan, self.style)
             case "summary.json":
-                return [(json.dumps(tables.summary(plan, state), indent=2) + "\n").encode()]
+                return [(json.dumps(summary(plan, state), indent=2) + "\n").encode()]
             case "scenario.json":
                 # A proven plan comes out the same again; any other needs its stations written down.
                 keep = plan.siting.status != "optimal" or plan.scenario.solution is not None
@@ -48,7 +56,7 @@ class Exports:
             case "plan.xlsx":
                 from core.exports.workbook import workbook
 
-                return [workbook(plan, state, self.phases)]
+                return [workbook(plan, state, self.phases, self.progress)]
             case "plan.geojson":
                 from core.exports.geojson import geojson
 
@@ -61,7 +69,7 @@ class Exports:
 
     def _table(self, name: str) -> pd.DataFrame:
         from core.operation import dispatch
-        from core.results import tradeoff, whatif
+        from core.results import safe_bets, whatif
 
         plan, state = self.plan, self.state
         makers: dict[str, Callable[[], pd.DataFrame]] = {
@@ -73,7 +81,11 @@ class Exports:
             "feeders.csv": lambda: tables.feeders(plan),
             "substations.csv": lambda: tables.substations(plan),
             "use.csv": lambda: tables.use(plan),
-            "tradeoff.csv": lambda: tradeoff.table(tradeoff.tradeoff(plan)),
+            "counts.csv": lambda: tables.counts(plan),
+            "kerbside.csv": lambda: residents.kerbside(plan, state),
+            "residents.csv": lambda: residents.zones(plan, state),
+            "safe_bets.csv": lambda: safe_bets.safe_bets(plan),
+            "tradeoff.csv": lambda: tradeoff_table(self.points),
             "curve.csv": lambda: whatif.stations_curve(plan),
             "alternatives.csv": lambda: whatif.alternatives(plan, plan.ids),
             "dispatch.csv": lambda: dispatch.dispatch(plan, state),

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from core.exports import CREDIT, tables
+from core.exports import CREDIT, residents, tables
 from core.operation.state import State
 from core.results.phasing import Phasing
 from core.results.plan import Plan
@@ -33,6 +33,13 @@ def geojson(plan: Plan, state: State, phases: Phasing) -> bytes:
             np.where(network.forward[used], drawn, shapely.reverse(drawn)),
         ),
     ]
+    points = {
+        "kerbside": residents.kerbside(plan, state),
+        "residents": residents.zones(plan, state),
+        "count": tables.counts(plan),
+    }
+    for layer, table in points.items():
+        features += _features(layer, table, shapely.points(table[["lon", "lat"]].to_numpy(float)))
     if (area := plan.study.basemap.area) is not None:
         features += _features("area", pd.DataFrame({"name": [plan.scenario.name]}), [shapely.orient_polygons(area)])
     collection = {"type": "FeatureCollection", "attribution": CREDIT, "features": features}

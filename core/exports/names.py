@@ -10,6 +10,9 @@ USUAL = (
     "feeders.csv",
     "substations.csv",
     "use.csv",
+    "counts.csv",
+    "kerbside.csv",
+    "residents.csv",
     "summary.json",
     "scenario.json",
 )
@@ -19,6 +22,7 @@ EXTRA = {
     "report": "report.html",
     "curve": "curve.csv",
     "tradeoff": "tradeoff.csv",
+    "safe_bets": "safe_bets.csv",
     "alternatives": "alternatives.csv",
     "dispatch": "dispatch.csv",
     "rounds": "rounds.csv",

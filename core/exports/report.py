@@ -10,6 +10,7 @@ import numpy as np
 
 from core.design.critical import critical_cases
 from core.exports import CREDIT, METHOD, tables
+from core.exports.summary import summary
 from core.operation.state import State
 from core.results.palette import station_colour
 from core.results.phasing import Phasing
@@ -30,7 +31,7 @@ def report(plan: Plan, state: State, phases: Phasing) -> bytes:
     page = environment.get_template("report.html").render(
         plan=plan,
         state=state,
-        summary=tables.summary(plan, state),
+        summary=summary(plan, state),
         stations=stations.assign(is_open=state.is_open, now=state.assignment.load).to_dict("records"),
         critical=critical_cases(plan, 1, 5),
         substations=[row for row in tables.substations(plan).to_dict("records") if row["stations"]],

@@ -1,32 +1,34 @@
 """A plan as tables. Arrivals and flows are for the peak hour of the plan year."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from core.demand.charging import concentration_per_km
+from core.demand.uncertainty import daily_range
 from core.design.study import DAYS_A_YEAR
 from core.design.use import use_today
 from core.equipment.energy import hourly_arrivals
 from core.equipment.queues import all_at_once_kw
-from core.exports import CREDIT
 from core.flows.assignment import by_column_generation
-from core.flows.design_loads import DESIGN_CASES, increase_pct
+from core.flows.design_loads import increase_pct
 from core.flows.outages import UNSERVED, VEHICLE_MINUTES
 from core.grid.feeders import NONE
 from core.inputs.osm.tags import ROAD_CLASSES
 from core.operation.state import State
 from core.results.phasing import Phasing
 from core.results.plan import Plan
-from core.results.yardsticks import SOURCES, yardsticks
 from core.roads.sites import nodes_of
 from core.runtime.arrays import Floats
+from core.runtime.moved import names_from
 from core.scenario import Scenario
 from core.scenario.base import about
 from core.scenario.io import FILE_SETTINGS, value_of
 from core.scenario.model import fields
+from core.scenario.residents import Zones
+
+__getattr__ = names_from(__name__, ["core.exports.summary"])  # `summary` was released here
 
 ALL_PAIRS_UP_TO = 300  # stations; with more, pairs that merely add up are not listed
 _ROWS_AT_ONCE = 2000
@@ -78,6 +80,8 @@ def stations(plan: Plan, with_pairs: bool = True) -> pd.DataFrame:
             "cost_per_kwh": plan.yearly.paid / np.where(expected_kwh > 0, DAYS_A_YEAR * expected_kwh, np.nan),
             "existing_kw": plan.limits.existing_kw,
             "serving_ports": sizes.serving_ports,
+            "ports_low": plan.ranges.ports_low,
+            "ports_high": plan.ranges.ports_high,
         }
     )
     return table.round({name: 7 if name in ("lon", "lat") else 4 for name in table.select_dtypes("float")})
@@ -155,6 +159,7 @@ def origins(plan: Plan, state: State) -> pd.DataFrame:
 
 def sections(plan: Plan, state: State) -> pd.DataFrame:
     study, network = plan.study, plan.study.network
+    low, high = daily_range(network, study.traffic)
     return pd.DataFrame(
         {
             "from_node": network.node_id[network.tail],
@@ -167,8 +172,28 @@ def sections(plan: Plan, state: State) -> pd.DataFrame:
             "charging_flow": state.assignment.section_flow,
             "lanes": network.lanes,
             "inside_m": network.length_m * network.inside_share,
+            "vehicles_per_day": study.traffic.today_per_day,
+            "vehicles_per_day_low": low,
+            "vehicles_per_day_high": high,
         }
     )
+
+
+def counts(plan: Plan) -> pd.DataFrame:
+    """Each count with its road, and what the other counts predict there."""
+    checks = plan.study.traffic.counts
+    rows = [
+        row.count.model_dump()
+        | {
+            "road": row.road,
+            "estimate_without_it": row.estimate_without_it,
+            "doubtful": int(bool(row.doubt)),
+            "why": row.doubt,
+        }
+        for row in (checks.rows() if checks else ())
+    ]
+    columns = ["name", "lon", "lat", "vehicles_per_day", "road", "estimate_without_it", "doubtful", "why"]
+    return pd.DataFrame(rows, columns=columns).astype({"estimate_without_it": float})
 
 
 def feeders(plan: Plan) -> pd.DataFrame:
@@ -235,9 +260,13 @@ def assumptions(scenario: Scenario) -> pd.DataFrame:
         value = value_of(scenario, key)
         if key in ("format", "solution", "area.extract", *FILE_SETTINGS):
             continue
+        if key.startswith("residents.") and not scenario.residents.known:
+            continue
         source = about(field, "source") if value == field.default else "set for this plan"
         if key == "area.polygon":
             value = "drawn" if value else "the whole extract"
+        elif isinstance(value, Zones):
+            value = f"{len(value.lon):,} given"
         elif isinstance(value, tuple | dict):
             words = all(isinstance(item, str) for item in value) and len(value) <= 8
             value = ", ".join(value) if words else f"{len(value):,} given"
@@ -245,55 +274,3 @@ def assumptions(scenario: Scenario) -> pd.DataFrame:
             value = "yes" if value else "no"
         rows.append((field.title, value, about(field, "unit"), source, key))
     return pd.DataFrame(rows, columns=["setting", "value", "unit", "source", "key"], dtype=object)
-
-
-def summary(plan: Plan, state: State) -> dict[str, Any]:
-    network, result, siting, sizes = plan.study.network, state.assignment, plan.siting, plan.sizes
-    warnings = list(plan.warnings)
-    if len(plan.ids) > ALL_PAIRS_UP_TO:
-        warnings.append(
-            f"With more than {ALL_PAIRS_UP_TO} stations, the table of outages lists only the pairs that interact. "
-            "Any other pair is N-0 plus the changes of its two single outages."
-        )
-    if result.unserved > plan.normal.unserved + 1e-6 and plan.scenario.traffic.seed is None:
-        warnings.append(f"With this outage {result.unserved:,.2f} vehicles an hour go unserved. Switch stations on.")
-    return {
-        "name": plan.scenario.name,
-        "state": state.level,
-        "road_km": network.road_km,
-        "road_km_left_out": network.left_out_km,
-        "arrivals": float(state.arrivals.sum()),
-        "unserved": result.unserved,
-        "vehicle_minutes": result.vehicle_minutes,
-        "mean_drive_min": result.mean_drive_min,
-        "beyond_reach": result.beyond(plan.scenario.siting.reach_min),
-        "stations": len(plan.ids),
-        "ports": int(sizes.ports.sum()),
-        "ports_to_add": int(sizes.ports_to_add.sum()),
-        "installed_kw": float(sizes.installed_kw.sum()),
-        "currency": plan.scenario.costs.currency,
-        "cost": float(plan.costs().total.sum()),
-        "cost_by_design_case": {
-            case: float(plan.costs(each).total.sum())
-            for case, each in zip(DESIGN_CASES, plan.sizes_by_case, strict=True)
-        },
-        "yearly_cost": float(plan.yearly.total.sum()),
-        "yearly_cost_parts": {part: float(values.sum()) for part, values in vars(plan.yearly).items()},
-        "cost_per_kwh": plan.cost_per_kwh,
-        "energy_kwh_per_day": float(plan.study.rule.kwh_per_day(result.load).sum()),
-        "served_pct": 100 * (1 - result.unserved / (float(state.arrivals.sum()) or 1)),
-        "within_reach_pct": 100 * plan.covered_share,
-        "overflow": float(state.overflow.sum()),
-        "worst_unserved": plan.worst_unserved,
-        "yardsticks": yardsticks(plan)._asdict() | {"sources": SOURCES},
-        "siting": {
-            "status": siting.status,
-            "objective": siting.objective,
-            "bound": siting.bound,
-            "unit": siting.unit,
-            "stations_bound": siting.fewest_bound,
-            "in_words": plan.goal.in_words(siting),
-        },
-        "warnings": warnings,
-        "credit": CREDIT,
-    }

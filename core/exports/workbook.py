@@ -2,7 +2,7 @@
 
 import io
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -12,19 +12,21 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from core.exports import METHOD, tables
+from core.exports import METHOD, residents, tables
+from core.exports.summary import summary
 from core.operation.state import State
 from core.results.phasing import Phasing
 from core.results.plan import Plan
 
 _PAIRS_UP_TO = 100  # stations; half a million cells
+_ROWS_A_REPORT = 2000
 _WIDE_COLUMNS = {"name": 36, "setting": 30, "source": 36, "key": 30, "item": 28, "value": 24}
 
 
-def workbook(plan: Plan, state: State, phases: Phasing) -> bytes:
+def workbook(plan: Plan, state: State, phases: Phasing, progress: Callable[[float], None] = lambda done: None) -> bytes:
     book = Workbook(write_only=True)
     with_pairs = len(plan.ids) <= _PAIRS_UP_TO
-    facts = [*_flattened(tables.summary(plan, state)), ("method", METHOD)]
+    facts = [*_flattened(summary(plan, state)), ("method", METHOD)]
     if not with_pairs:
         facts.append(("note", "The N-2 cases are too many for a sheet: they are in the outages CSV."))
     _add_sheet(book, "Summary", ["item", "value"], facts)
@@ -40,8 +42,24 @@ def workbook(plan: Plan, state: State, phases: Phasing) -> bytes:
         "Origins": tables.origins(plan, state),
         "Sections": tables.sections(plan, state),
     }
+    if_any = {
+        "Counts": tables.counts(plan),
+        "Kerbside": residents.kerbside(plan, state),
+        "Kerbside phasing": residents.kerbside_years(plan),
+        "Residents": residents.zones(plan, state),
+    }
+    sheets |= {title: table for title, table in if_any.items() if len(table)}
+    written, cells = 0, sum(table.size for table in sheets.values())
+
+    def watched(table: pd.DataFrame) -> Iterable[Sequence[Any]]:
+        nonlocal written
+        for start in range(0, len(table), _ROWS_A_REPORT):
+            progress(written / cells)
+            yield from (rows := table[start : start + _ROWS_A_REPORT]).itertuples(index=False)
+            written += rows.size
+
     for title, table in sheets.items():
-        _add_sheet(book, title, list(table), table.itertuples(index=False))
+        _add_sheet(book, title, list(table), watched(table))
     blocks = tables.outage_blocks(plan, with_pairs)
     cases = ([*out, *row] for names, figures in blocks for out, row in zip(names, figures.tolist(), strict=True))
     _add_sheet(book, "Outages", tables.outage_columns(plan), cases)
@@ -50,12 +68,15 @@ def workbook(plan: Plan, state: State, phases: Phasing) -> bytes:
     return file.getvalue()
 
 
-def _flattened(values: dict[str, Any], prefix: str = "") -> Iterable[tuple[str, Any]]:
-    for name, value in values.items():
-        if isinstance(value, dict):
-            yield from _flattened(value, f"{name} ")
-        else:
-            yield from ((prefix + name, each) for each in (value if isinstance(value, list) else [value]))
+def _flattened(value: Any, name: str = "") -> Iterable[tuple[str, Any]]:
+    if isinstance(value, dict):
+        for key, each in value.items():
+            yield from _flattened(each, f"{name} {key}".strip())
+    elif isinstance(value, list):
+        for each in value:
+            yield from _flattened(each, name)
+    else:
+        yield name, value
 
 
 def _add_sheet(book: Workbook, title: str, header: list[str], rows: Iterable[Sequence[Any]]) -> None:

@@ -11,6 +11,7 @@ import numpy as np
 
 from core.design.design import Design
 from core.flows.assignment import Assigner, Assignment
+from core.residents.kerbside import KerbsideState
 from core.runtime.arrays import Bools, Floats, sums
 
 _ROUNDING = 1e-6
@@ -20,7 +21,7 @@ _ROUNDING = 1e-6
 class State:
     """How the plan, as built, copes with an outage. Arrays have one value a station."""
 
-    off: tuple[str, ...]  # the ids given that name one of the plan's stations or substations
+    off: tuple[str, ...]  # the ids given that name one of the plan's stations, substations or kerbside chargers
     is_open: Bools
     arrivals: Floats  # at each origin
     assignment: Assignment  # whose `load` is what each station serves
@@ -29,6 +30,7 @@ class State:
     utilisation: Floats
     wait_min: Floats  # the mean; infinite where arrivals outrun the ports
     late_share: Floats  # of drivers, who wait longer than is acceptable
+    kerbside: KerbsideState | None
 
     @property
     def level(self) -> str:
@@ -45,7 +47,8 @@ def run(design: Design, outage: Iterable[str]) -> State:
     """With these stations and substations off. With none off, the flows are the design's own."""
     study, ids = design.study, np.array(design.ids)
     substations = [site.id for site in study.substations]
-    off = tuple(name for name in dict.fromkeys(outage) if name in ids or name in substations)
+    known = {*design.ids, *substations, *(study.kerbside.ids if study.kerbside else ())}
+    off = tuple(name for name in dict.fromkeys(outage) if name in known)
     is_open = ~np.isin(ids, off) & ~np.isin(design.grid.substation, np.flatnonzero(np.isin(substations, off)))
     result, arrivals = design.normal, study.arrivals
     by_rule, at_most = study.rule.room(design.sizes)
@@ -67,6 +70,7 @@ def run(design: Design, outage: Iterable[str]) -> State:
         utilisation=waits.utilisation,
         wait_min=waits.mean_min,
         late_share=waits.late_share,
+        kerbside=study.kerbside.state(off) if study.kerbside else None,
     )
 
 

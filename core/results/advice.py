@@ -8,7 +8,8 @@ from core.design.design import Design
 from core.design.use import measured_against_expected
 from core.flows.outages import NOTICEABLE
 from core.grid.supply import KIOSK_STATIONS
-from core.roads.sites import SNAP_M, listed
+from core.roads.junctions import SNAP_M
+from core.roads.sites import listed
 from core.runtime.arrays import Bools
 from core.runtime.words import Note, counted, figure
 from core.scenario.presets import RECOMMENDED

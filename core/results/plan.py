@@ -8,6 +8,7 @@ from typing import Self
 from core.design.design import Design
 from core.design.use import Use, expected_use
 from core.operation.state import State, run
+from core.results.ranges import Ranges, ranges_of
 from core.siting.goals import Goal, Siting, goal_of
 
 
@@ -18,7 +19,7 @@ class Plan(Design):
     siting: Siting
     warnings: tuple[str, ...] = ()
 
-    worth_keeping = (*Design.worth_keeping, "use")
+    worth_keeping = (*Design.worth_keeping, "use", "ranges")
 
     @classmethod
     def of(cls, design: Design, siting: Siting, warnings: tuple[str, ...]) -> Self:
@@ -30,6 +31,10 @@ class Plan(Design):
     @cached_property
     def use(self) -> Use:
         return expected_use(self)
+
+    @cached_property
+    def ranges(self) -> Ranges:
+        return ranges_of(self) if self.goal.builds else Ranges.none(self)
 
     @cached_property
     def goal(self) -> Goal:

@@ -56,10 +56,16 @@ def _same_map(kept: Solution, study: Study) -> bool:
     return kept.map == study.basemap.key and kept.chargers in (None, study.basemap.chargers_key)
 
 
+def kept_ids(scenario: Scenario) -> frozenset[str]:
+    """The stations that the scenario keeps, if its settings are still the same."""
+    kept = scenario.solution
+    return frozenset(kept.stations if kept and kept.settings == settings_hash(scenario) else ())
+
+
 def kept_stations(study: Study) -> tuple[Bools | None, list[str]]:
     """Which candidates the scenario keeps open, if its settings are still the same, and what to say of them."""
     kept = study.scenario.solution
-    if kept is None or kept.settings != settings_hash(study.scenario):
+    if kept is None or not kept_ids(study.scenario):
         return None, []
     is_open = np.isin([site.id for site in study.candidates], kept.stations)
     if _same_map(kept, study) and is_open.sum() == len(kept.stations) > 0:

@@ -89,7 +89,7 @@ def _cheapest_when_time_is_worth(multiple: float, goal: WholeCost, tables: Table
     return goal.full_design(goal.opened(best.sites))
 
 
-def table(points: list[Point]) -> pd.DataFrame:
+def tradeoff_table(points: list[Point]) -> pd.DataFrame:
     """With the budget that gives each plan again."""
     rows = [point._asdict() | {"budget": point.changes.get("siting.budget")} for point in points]
     return pd.DataFrame(rows).drop(columns="changes").astype({"this_plan": int})

@@ -20,3 +20,11 @@ def env_number(name: str, default: float) -> float:
 def env_text(name: str, default: str = "") -> str:
     """The variable without surrounding spaces, or the default if it is empty."""
     return os.environ.get(name, "").strip() or default
+
+
+def env_choice(name: str) -> bool | None:
+    """Yes or no from the environment, or None if the variable is empty."""
+    answers = {"": None, "yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
+    if (text := env_text(name)).lower() not in answers:
+        raise InputError(f"{name} must be yes or no, not {text!r}.")
+    return answers[text.lower()]

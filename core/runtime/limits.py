@@ -10,6 +10,8 @@ LIMITS: dict[str, tuple[int, str, str]] = {
     "sections": (600_000, "road sections", "Draw a smaller area."),
     "road_points": (8_000_000, "road points in the map data", "Cut the extract down to the region."),
     "sites": (20_000, "sites", "Draw a smaller area or tick fewer sites."),
+    "zones": (60_000, "zones of residents", "Draw a smaller area, or use coarser zones."),
+    "walks": (20_000_000, "walks from zones to kerbside places", "Draw a smaller area, or shorten the walk."),
     "stations": (1_000, "stations", "Ask for fewer stations, or allow a longer reach."),
     "routes": (60_000_000, "routes (stations × intersections)", "Ask for fewer stations, or draw a smaller area."),
     "seeded_stations": (150, "stations with a random seed", "Clear the seed or ask for fewer stations."),

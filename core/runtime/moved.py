@@ -14,7 +14,7 @@ def names_from(module: str, homes: Sequence[str]) -> Callable[[str], Any]:
     """A module's `__getattr__`, which looks for each name in these modules in turn."""
 
     def find(name: str) -> Any:
-        is_submodule = hasattr(sys.modules[module], "__path__") and importlib.util.find_spec(f"{module}.{name}")
+        is_submodule = "__path__" in vars(sys.modules[module]) and importlib.util.find_spec(f"{module}.{name}")
         if is_submodule:
             return importlib.import_module(f"{module}.{name}")
         for home in () if name.startswith("__") else homes:

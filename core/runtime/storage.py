@@ -8,6 +8,8 @@ import pickle
 import re
 import sqlite3
 import tempfile
+import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -31,6 +33,33 @@ class Store(Protocol):
     def get(self, key: str) -> bytes | None: ...
 
     def set(self, key: str, value: bytes, expire_s: float | None = None) -> None: ...
+
+
+class RecordStore(Store, Protocol):
+    """A store for small records that several processes or threads change."""
+
+    def update(self, key: str, change: Callable[[bytes | None], bytes], expire_s: float) -> bytes: ...
+
+
+class MemoryStore:
+    """Records that only this process sees."""
+
+    def __init__(self) -> None:
+        self._records: dict[str, tuple[bytes, float]] = {}
+        self._lock = threading.Lock()
+
+    def get(self, key: str) -> bytes | None:
+        value, expires = self._records.get(key, (None, 0))
+        return value if time.monotonic() < expires else None
+
+    def set(self, key: str, value: bytes, expire_s: float | None = None) -> None:
+        self._records[key] = (value, time.monotonic() + (expire_s or float("inf")))
+
+    def update(self, key: str, change: Callable[[bytes | None], bytes], expire_s: float) -> bytes:
+        """Read, change and write with no other thread in between."""
+        with self._lock:
+            self.set(key, value := change(self.get(key)), expire_s)
+            return value
 
 
 class DiskStore:
@@ -105,12 +134,29 @@ class FolderStore:
             raise StorageError(f"The server cannot read its data folder: {error.strerror}.") from error
 
     def set(self, key: str, value: bytes, expire_s: float | None = None) -> None:
+        self._write(key, value, put_in_place=Path.replace)
+
+    def setdefault(self, key: str, value: bytes) -> bytes:
+        """Store the value unless the key has one, and give whichever it then has."""
+
+        def unless_there(new: Path, path: Path) -> None:
+            try:
+                path.hardlink_to(new)  # of two that try at once, only one succeeds
+            except OSError:
+                if not path.exists():  # some file systems have no hard links
+                    new.replace(path)
+
+        if self.get(key) is None:
+            self._write(key, value, put_in_place=unless_there)
+        return self.get(key) or value
+
+    def _write(self, key: str, value: bytes, put_in_place: Callable[[Path, Path], object]) -> None:
         path = self._path(key)
         try:
             path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
             with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
                 (Path(scratch) / "new").write_bytes(value)
-                (Path(scratch) / "new").replace(path)
+                put_in_place(Path(scratch) / "new", path)
         except OSError as error:
             raise StorageError(f"The server cannot write to its data folder: {error.strerror}.") from error
 

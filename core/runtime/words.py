@@ -32,3 +32,8 @@ def money(amount: float) -> str:
     if abs(amount) >= 999_500:
         return f"{amount / 1e6:,.{0 if abs(amount) >= 9_950_000 else 1}f} M"
     return f"{float(f'{amount:.3g}'):,.0f}"
+
+
+def between(low: str, high: str) -> str:
+    """A range in words, or one figure if its ends read the same."""
+    return low if low == high else f"{low} to {high}"

@@ -21,6 +21,7 @@ FILE_SETTINGS = (
     "traffic.hourly_file",
     "grid.files",
     "demand.sessions_file",
+    "residents.file",
 )
 
 

@@ -18,6 +18,7 @@ from core.scenario.base import (
 from core.scenario.costs import CostSettings
 from core.scenario.demand import DemandSettings
 from core.scenario.grid import GridSettings
+from core.scenario.residents import ResidentSettings
 from core.scenario.sites import AreaSettings, SiteSettings
 from core.scenario.siting import SitingSettings, Solution
 from core.scenario.sizing import SizingSettings
@@ -31,7 +32,9 @@ class Scenario(Settings):
 
     format: Literal[1] = setting(FORMAT, "Format", "The version of the scenario format.")
     name: Text = setting("Untitled plan", "Name", "Shown on the page and in exports.")
-    outage: Ids = setting((), "Switched off", "Ids of stations and substations that are out of service.")
+    outage: Ids = setting(
+        (), "Switched off", "Ids of stations, substations and kerbside chargers that are out of service."
+    )
     area: AreaSettings = AreaSettings()
     sites: SiteSettings = SiteSettings()
     traffic: TrafficSettings = TrafficSettings()
@@ -40,6 +43,7 @@ class Scenario(Settings):
     sizing: SizingSettings = SizingSettings()
     grid: GridSettings = GridSettings()
     costs: CostSettings = CostSettings()
+    residents: ResidentSettings = ResidentSettings()
     solution: Solution | None = setting(
         None, "Kept stations", "Written by Chargeplan so that the same settings give the same stations."
     )

@@ -14,6 +14,9 @@ class SitingSettings(Settings):
     cover_pct: float | None = setting(
         None, "Share within reach", "The share of demand that must have a station within reach.", "%", ge=0, le=100
     )
+    cover_of: Literal["traffic", "people", "worst_group"] = setting(
+        "traffic", "Share of", "Whom the share within reach counts. The last two need residents."
+    )
     reach_min: float = setting(
         3, "Reach", "The longest drive that counts as near a station.", "min", ASSUMED, gt=0, le=600
     )

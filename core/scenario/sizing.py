@@ -4,6 +4,7 @@ from typing import Literal
 
 from core.scenario.base import ASSUMED, PAPER, Settings, setting
 
+AC_CHARGERS = ("slow", "semi_fast")
 DesignCase = Literal["n0", "n1", "n2"]
 
 

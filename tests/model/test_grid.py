@@ -8,6 +8,7 @@ import pytest
 
 from core.equipment.queues import queue_ports
 from core.exports import tables
+from core.exports.summary import summary
 from core.inputs.osm.tags import ROAD_CLASSES
 from core.results.phasing import phase
 from tests.support.oracles import drive_table, peak_kva
@@ -146,7 +147,7 @@ def test_costs_by_hand(tmp_path):
     assert table["cost"].tolist() == pytest.approx(
         (1000 * table["ports"] + site + 70 + 2 * table["transformer_kva"] + trench).tolist()
     )
-    by_case = tables.summary(plan, plan.state())["cost_by_design_case"]
+    by_case = summary(plan, plan.state())["cost_by_design_case"]
     n2 = town.plan(
         {
             "siting.goal": "all",

@@ -8,12 +8,12 @@ import pytest
 from scipy.sparse.csgraph import shortest_path
 
 ROOT = Path(__file__).resolve().parents[2]
-DATA = os.environ.get("CHARGEPLAN_TEST_DATA")
+DATA = Path(os.environ.get("CHARGEPLAN_TEST_DATA") or ROOT / "no-public-data").resolve()
 
 
 def public(name):
     """The first file that matches, or skip the test."""
-    found = sorted(Path(DATA).resolve().glob(name)) if DATA else []
+    found = sorted(DATA.glob(name))
     if not found:
         pytest.skip(f"needs the public data file {name}: set CHARGEPLAN_TEST_DATA")
     return found[0]

@@ -1,12 +1,13 @@
 """Slow, plain calculations that share no code with the solvers."""
 
 import itertools
+import math
 from collections import Counter
 
 import networkx as nx
 import numpy as np
 from scipy import sparse
-from scipy.optimize import linprog
+from scipy.optimize import brentq, linprog
 
 PENALTY = 1e4
 
@@ -111,3 +112,27 @@ def peak_kva(plan, stations, load):
         chances = together
     in_use = int(np.argmax(np.cumsum([chances[ports] for ports in sorted(chances)]) >= 0.99))
     return max(in_use, 1) * charger.kw / plan.scenario.sizing.power_factor
+
+
+def built_state_lp(plan, out):
+    """(vehicle-minutes with the penalty for overflow, unserved) on the built ports, from the settings alone."""
+    sizing, hours = plan.scenario.sizing, plan.study.rule.charger.hours
+    on = [station for station in range(len(plan.stations)) if station not in out]
+    minutes = drive_table(plan.study, [plan.stations[station] for station in on])
+    by_rule = np.array([most_arrivals(int(plan.sizes.ports[station]), hours, sizing) for station in on])
+    beyond = np.maximum(0.95 * plan.sizes.ports[on] / hours - by_rule, 0)
+    return transport_lp(
+        np.hstack([minutes, minutes + sizing.wait_min]), plan.study.arrivals, np.append(by_rule, beyond)
+    )
+
+
+def most_arrivals(ports, hours, sizing):
+    """That these ports serve within the wait target, by the textbook sum for Erlang C."""
+
+    def too_late(busy):
+        all_taken = busy**ports / math.factorial(ports) * ports / (ports - busy)
+        waiting = all_taken / (all_taken + sum(busy**k / math.factorial(k) for k in range(ports)))
+        spread = hours * (1 + sizing.duration_cv**2) / 2
+        return waiting * math.exp(-(ports - busy) * sizing.wait_min / 60 / spread) - (1 - sizing.share_pct / 100)
+
+    return brentq(too_late, 1e-12, ports - 1e-9, xtol=1e-12) / hours

@@ -111,11 +111,11 @@ class Server(Process):
 class Redis(Process):
     """With an append-only file, as docs/deployment.md advises."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, *options):
         self.port = free_port()
         self.url = f"redis://127.0.0.1:{self.port}/0"
         command = [shutil.which("redis-server"), "--bind", "127.0.0.1", "--port", str(self.port), "--save", ""]
-        super().__init__(folder, "redis", [*command, "--appendonly", "yes"])
+        super().__init__(folder, "redis", [*command, "--appendonly", "yes", *map(str, options)])
 
     def client(self):
         import redis

@@ -56,8 +56,10 @@ class _Handler(BaseHTTPRequestHandler):
 
     def _answer(self, path, query, body):
         server = self.server
-        server.requests.append({"path": path, "query": query, "headers": dict(self.headers), "at": time.monotonic()})
+        request = {"path": path, "query": query, "headers": dict(self.headers), "at": time.monotonic()}
+        server.requests.append(request)
         time.sleep(server.delay_s)
+        request["ended"] = time.monotonic()
         status, body = (server.faults.pop(0) if server.faults else None) or (200, body)
         if status:
             self.send_response(status)

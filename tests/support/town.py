@@ -23,6 +23,12 @@ def lonlat(x_m, y_m):
     return [round(10 + x_m * METRE, 7), round(y_m * METRE, 7)]
 
 
+def zones(points_m, **columns):
+    """Zones of residents at these points, as a scenario holds them."""
+    lon, lat = zip(*(lonlat(*point) for point in points_m), strict=True)
+    return {"lon": lon, "lat": lat, **columns}
+
+
 class Town:
     def __init__(self, folder):
         self.folder, self.elements, self.ids, self.at = folder, [], itertools.count(1), {}

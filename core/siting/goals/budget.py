@@ -30,7 +30,7 @@ _RATIONING_TRIES = 4
 
 class Budget(PricedGoal):
     label = "The most for a budget"
-    own_settings = ("siting.budget", "siting.cover_pct")
+    own_settings = ("siting.budget", "siting.cover_pct", "siting.cover_of")
 
     @property
     def terms(self) -> Terms:

@@ -11,6 +11,7 @@ from core.design.study import Study
 from core.runtime.arrays import Floats
 from core.runtime.words import Note, figure
 
+_WHOM = {"traffic": "drivers", "people": "residents", "worst_group": "every group"}
 _AFFORDABLE_POINTS = 5  # below the most that can be covered, where the last few cost the most
 
 
@@ -45,7 +46,8 @@ class CoverShare:
     def notes(self, design: Design) -> Iterator[str]:
         if self.wanted_pct is None:
             return
-        asked = f"{self.wanted_pct:g} % a station within {self.reach_min:g} min"
+        whom = _WHOM[self.study.scenario.siting.cover_of]
+        asked = f"{self.wanted_pct:g} % of {whom} a station within {self.reach_min:g} min"
         if (most_pct := 100 * float(self.attainable.min())) < self.wanted_pct - 1e-7:
             fewer = max(int(most_pct) - _AFFORDABLE_POINTS, 0)
             yield Note(

@@ -22,17 +22,15 @@ from core.siting.goals.goal import FixedGoal, Siting
 class Existing(FixedGoal):
     label = "Today's chargers, as they stand"
     explains_unserved = True
+    builds = False
 
     @classmethod
     def offered(cls, sites: tuple[Site, ...], settings: SiteSettings) -> tuple[Site, ...]:
         """Every public charger that is not unticked, whether or not its kind is ticked, and no other site."""
 
         def as_it_stands(site: Site) -> Site:
-            if (
-                not site.built
-                or not (site.ticked or (site.kind == "charger" and not site.private))
-                or site.id in settings.excluded
-            ):
+            is_public = site.ticked or (site.kind == "charger" and not site.private)
+            if not (site.built and is_public) or site.id in settings.excluded:
                 return replace(site, ticked=False, required=False)
             ports = site.existing_ports or 1
             on_the_roads = site.node is not None

@@ -30,7 +30,7 @@ from core.siting.solvers.set_cover import SetCover
 
 class Fewest(LocationGoal):
     label = "Fewest within reach"
-    own_settings = ("siting.backup", "siting.cover_pct")
+    own_settings = ("siting.backup", "siting.cover_pct", "siting.cover_of")
 
     @property
     def is_partial(self) -> bool:

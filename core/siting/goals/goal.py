@@ -5,13 +5,14 @@ solver with the searches, and nothing else: none of their lists of choices, boun
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
+from core.demand.charging import Demand
 from core.design.design import Design
 from core.design.study import Study
 from core.roads.sites import Site
@@ -19,9 +20,12 @@ from core.runtime.arrays import Bools, Ints
 from core.runtime.errors import InputError, NoSitesError
 from core.runtime.limits import check_limit
 from core.runtime.storage import Cache
+from core.scenario.io import with_settings
 from core.scenario.sites import SiteSettings
 from core.siting.goals.cover_share import CoverShare
 from core.siting.solvers.problem import OPTIMAL_GAP, Result
+
+_QUICK_SEARCH_S = 1.0
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,7 @@ class Goal(ABC):
     own_settings: ClassVar[tuple[str, ...]] = ()  # that the page shows only with the goals that name them
     aim: ClassVar[str] = "total drive"
     explains_unserved: ClassVar[bool] = False  # in its own notes, so that the general ones are not needed
+    builds: ClassVar[bool] = True  # or else it only assesses what stands
 
     def __init__(self, study: Study) -> None:
         self.study, self.settings = study, study.scenario.siting
@@ -96,6 +101,13 @@ class Goal(ABC):
     @abstractmethod
     def search(self, cache: Cache, watcher: Watcher) -> Siting:
         """The best stations that can be found, and what is proven about them."""
+
+    def resited(self, demands: Iterable[Demand], cache: Cache) -> Iterator[Ints]:
+        """The candidates that a quick search opens under each of these demands, which have the study's origins."""
+        seconds = min(self.settings.time_limit_s, _QUICK_SEARCH_S)
+        scenario = with_settings(self.study.scenario, {"siting.time_limit_s": seconds})
+        for demand in demands:
+            yield type(self)(replace(self.study, scenario=scenario, demand=demand)).search(Cache(), Watcher()).open
 
     def stations(self, is_open: Bools) -> tuple[Site, ...]:
         """These candidates, as they are to be built."""

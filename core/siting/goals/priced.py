@@ -1,16 +1,17 @@
 """What `whole_cost` and `budget` share: they choose between finished designs, with ports, transformers and trench."""
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 import numpy as np
 
+from core.demand.charging import Demand
 from core.design.design import REACH_ROUNDING, Design, design_stations
 from core.design.study import Study
 from core.flows.outages import NOTICEABLE
 from core.roads.sites import nodes_of
-from core.runtime.arrays import Bools
+from core.runtime.arrays import Bools, Ints
 from core.runtime.jit import clock
 from core.runtime.storage import Cache, digest
 from core.runtime.words import Note, figure
@@ -18,6 +19,8 @@ from core.siting.goals.goal import Goal, Siting, Watcher
 from core.siting.whole.records import Terms
 from core.siting.whole.search import Rank, Ranked, Search
 from core.siting.whole.tables import Tables
+
+_QUICK_EFFORT = 0.25
 
 
 class PricedGoal(Goal):
@@ -68,7 +71,15 @@ class PricedGoal(Goal):
             return self.solve(Tables(self.study, self.required, cache), watcher)
 
         scenario = self.study.scenario.model_dump_json(exclude={"name", "outage", "solution"})
-        return cache.remember(f"siting/{digest(scenario, self.study.basemap.key, self.study.sites)}", afresh)
+        return cache.remember(
+            f"siting/{digest(scenario, self.study.network.key, self.study.sites, self.study.substations)}", afresh
+        )
+
+    def resited(self, demands: Iterable[Demand], cache: Cache) -> Iterator[Ints]:
+        tables = Tables(self.study, self.required, cache)
+        for demand in demands:
+            study = self.trial_study.with_demand(demand)
+            yield type(self)(study).solve(tables.for_demand_of(study), Watcher(), _QUICK_EFFORT).open
 
     @abstractmethod
     def solve(self, tables: Tables, watcher: Watcher, effort: float = 1.0) -> Siting:

@@ -18,7 +18,7 @@ from core.siting.whole.tables import Tables
 
 class WholeCost(PricedGoal):
     label = "Lowest whole cost"
-    own_settings = ("siting.cover_pct",)
+    own_settings = ("siting.cover_pct", "siting.cover_of")
     aim = "yearly cost"
 
     @property

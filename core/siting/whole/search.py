@@ -101,10 +101,6 @@ class Search:
 
     def _chains(self, model: Model, starts: list[Ints], schedule: Schedule) -> list[Found]:
         """The best first."""
-
-        def chain(seed: int) -> Found:
-            return anneal(model, starts[seed], schedule, seed, self._in_time)
-
         with ThreadPoolExecutor(_THREADS) as pool:
             runs = [
                 pool.submit(anneal, model, start, schedule, seed, self._in_time) for seed, start in enumerate(starts)

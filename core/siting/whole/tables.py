@@ -83,8 +83,20 @@ class Tables:
         """The column of `drives` that each origin is in."""
         return self._groups(MOST_CELLS // len(self.node))
 
+    def for_demand_of(self, study: Study) -> "Tables":
+        """For a study that differs only in its demand, with no route searched again."""
+        twin = Tables(study, self.required, self.cache)
+        vars(twin).update(
+            {name: getattr(self, name) for name in ("shortlist", "group", "_minutes", "_cable_m", "sites")}
+        )
+        return twin
+
     @cached_property
     def drives(self) -> Drives:
+        return self._drives(self._minutes, self.group)
+
+    @cached_property
+    def _minutes(self) -> Floats:
         study = self.study
         members = _members(self.group, study.demand.weights)
         minutes = np.empty((len(self.node), members.shape[0]), dtype=np.float32)
@@ -92,7 +104,7 @@ class Tables:
         for first in range(0, len(self.node), batch):
             found = study.roads.drive(study.demand.origin_node, self.node[first : first + batch])[0]
             minutes[first : first + batch] = found if minutes.shape[1] == found.shape[1] else found @ members.T
-        return self._drives(minutes, self.group)
+        return minutes
 
     @cached_property
     def rough_drives(self) -> Drives:
