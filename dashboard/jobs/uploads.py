@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from core.inputs.attach import changes_for, region_for
+from core.inputs.attach import changes_for, in_context, region_for
 from core.inputs.files import Options, survey
 from core.runtime.errors import InputError, NoRoadsError
 from core.runtime.limits import check_limit
@@ -22,10 +22,9 @@ def read_upload(asked: FileRequest) -> dict[str, Any]:
             raise NoRoadsError(f"{asked.name} holds no roads for cars.")
         return {"extract": {"id": asked.upload, "name": asked.name, "bounds": bounds}}
 
-    located = asked.what in ("sites", "substations", "counts")
-    region = region_for(asked.what, scenario.area, workspace) if located else None
-    options = Options(asked.crs, asked.columns, asked.swap, asked.encoding, asked.sheet)
-    reading = survey(asked.what, data, asked.name, options, region)
+    answers = Options(**asked.model_dump(include={"crs", "columns", "swap", "encoding", "sheet", "units"}))
+    region = region_for(asked.what, scenario.area, workspace)
+    reading = survey(asked.what, data, asked.name, in_context(answers, scenario), region)
     changes = changes_for(asked.what, reading.items, scenario) if reading.items else {}
     check_limit("scenario_mb", len(with_settings(scenario, changes).model_dump_json(exclude_defaults=True)) / 1e6)
-    return {"preview": preview(reading), "changes": changes}
+    return {"preview": preview(asked.what, reading), "changes": changes}

@@ -16,7 +16,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.exports.csvtext import csv_bytes
-from core.inputs.files import READERS, Options, read, sites_table, survey, values
+from core.inputs.files import KINDS, Options, read, sites_table, survey, values
 from core.runtime.errors import InputError
 from core.scenario.sites import CustomSite
 from tests.support.data import public
@@ -175,7 +175,8 @@ def test_every_row_is_accounted_for_by_number():
         "Too, many,60.1,24.1,1,ELEC",
     ]
     reading = found("\n".join(rows), area=shapely.box(24, 60, 24.5, 60.5))
-    assert (reading.used, reading.outside, sorted(reading.unreadable)) == ([2], [3], [6, 7, 8, 9])
+    assert (reading.used, reading.outside, sorted(reading.unreadable)) == ([2, 8], [3], [6, 7, 9])
+    assert "'ports' was left empty in row 8: 1.5 is not a whole number from 0 to 10,000." in reading.notes()
     assert "Not electric, left out: row 5." in reading.notes()
     assert (reading.items[0].kind, reading.items[0].existing_ports) == ("charger", 2)
 
@@ -296,14 +297,14 @@ def test_counts_with_thousands_separators():
 @pytest.mark.parametrize(
     ("name", "count", "first"),
     [
-        ("afdc_massachusetts_2025.csv", 59, ("BRANDEIS ADMISSIONS LOT", -71.2599, 42.3644, 2)),
+        ("afdc_massachusetts_2025.csv", 56, ("BRANDEIS ADMISSIONS LOT", -71.2599, 42.3644, 2)),
         ("bnetza_2019_title_rows.xlsx", 60, ("MVV Energie AG", 8.4681, 49.4944, 2)),
         ("bnetza_cologne_2022.csv", 60, ("LANXESS Deutschland GmbH", 6.9707, 50.9374, 2)),
         ("dc_shopping_centers.geojson", 31, ("EAST RIVER PARK SHOPPING CENTER", -76.9492, 38.8948, None)),
         ("irve_v1_2019.csv", 58, ("Aventim | Bondues", 3.0852, 50.6864, 4)),
         ("irve_v2_2026.csv", 60, ("CHAMONIX-MONT-BLANC - Parking Mont Blanc", 6.8728, 45.925, 9)),
-        ("ocm_austin.geojson", 40, ("PIE AE", -97.7424, 30.2886, 5)),
-        ("ocm_austin.json", 40, ("PIE AE", -97.7424, 30.2886, 5)),
+        ("ocm_austin.geojson", 38, ("PIE AE", -97.7424, 30.2886, 5)),
+        ("ocm_austin.json", 38, ("PIE AE", -97.7424, 30.2886, 5)),
     ],
 )
 def test_real_registers(name, count, first):
@@ -321,7 +322,7 @@ def test_real_files_that_need_a_question_and_real_counts():
     sites = read("sites", public("sites/singapore*"), Options("EPSG:3414")).items
     assert all(103.6 < site.lon < 104.1 and 1.2 < site.lat < 1.5 for site in sites)
     counts = read("counts", public("traffic/*points.csv")).items
-    assert (len(counts), counts[0].vehicles_per_day, counts[0].lon) == (57, 14560, 24.899615)
+    assert (len(counts), counts[0].vehicles_per_day, counts[0].lon) == (56, 14560, 24.899615)
 
 
 NAMES = st.text(st.characters(categories=["L", "N", "P", "S"]), min_size=1, max_size=20).map(
@@ -351,7 +352,7 @@ SEEDS = [form.encode() if isinstance(form, str) else form for form in FORMS.valu
 @given(
     st.sampled_from(SEEDS),
     st.lists(st.tuples(st.integers(0, 10**4), st.binary(max_size=4), st.integers(0, 9)), max_size=4),
-    st.sampled_from(list(READERS)),
+    st.sampled_from(list(KINDS)),
 )
 def test_damaged_files_give_valid_items_or_our_own_error(data, damage, what):
     for place, new, cut in damage:

@@ -2,9 +2,11 @@
 
 import codecs
 import re
+from collections.abc import Callable
 
 import charset_normalizer
 
+from core.inputs.codepages import LATIN_PAGES, OTHER_PAGES
 from core.runtime.errors import InputError
 
 _MARKS = (
@@ -13,19 +15,29 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-LATIN_PAGES = ("cp1252", "cp1250", "cp1254", "cp1257", "mac_roman", "cp850")
-OTHER_PAGES = ("cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950")
 # The accented letters of German, French, Iberian, Italian, Nordic, Polish, Czech and Slovak, Hungarian, Romanian,
 # South Slavic, Turkish and Baltic text.
-_ALPHABETS = (
-    "äöüßé", "àâæçéèêëîïôœùûü", "áéíóúñüàèòïçãõâêô", "àèéìòù", "åäöæøéü", "ąćęłńóśźż", "áäčďéěíľňóôřšťúůýž",
-    "áéíóöőúüű", "ăâîşţ", "čćđšž", "çğıiöşüâ", "ąčęėįšųūžāēģīķļņ",
-)  # fmt: skip
+_ALPHABETS = [
+    "äöüßé",
+    "àâæçéèêëîïôœùûü",
+    "áéíóúñüàèòïçãõâêô",
+    "àèéìòù",
+    "åäöæøéü",
+    "ąćęłńóśźż",
+    "áäčďéěíľňóôřšťúůýž",
+    "áéíóöőúüű",
+    "ăâîşţ",
+    "čćđšž",
+    "çğıiöşüâ",
+    "ąčęėįšųūžāēģīķļņ",
+]
 _PUNCTUATION = "°º€£§²³½«»‘’“”„–—…·×µ®©\xa0"
 
 
-def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
-    """The text, and the code page if it was a guess."""
+def decode(
+    data: bytes, encoding: str | None = None, merit: Callable[[str], int] = lambda start: 0
+) -> tuple[str, str | None]:
+    """The text, and the code page if it was a guess. A page in which the start has more `merit` goes first."""
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     start = data[:2000]
     if not marked and start.count(0) > len(start) / 5:
@@ -40,7 +52,7 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
     text = data.decode("utf-8", "replace")
     if 3 * (stray := text.count("\ufffd")) <= len(re.findall("[^\0-\x7f]", text[:4_000_000])) - stray:
         return text, "utf-8"  # with a few stray bytes
-    page = _code_page(data)
+    page = max([_code_page(data), *OTHER_PAGES], key=lambda each: merit(start.decode(each, "replace")))
     return data.decode(page, "replace"), page
 
 
@@ -52,6 +64,9 @@ def _code_page(data: bytes) -> str:
     # General detectors need more accented text than a list of car parks holds, so Latin pages are told by spelling.
     words = [word for word in dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]+", data[:4_000_000])) if not word.isascii()]
     sample = b" ".join(words[:3000] or [bytes(set(data) - set(range(128)))])
+    as_japanese = re.findall("[^\0-\x7f]", sample.decode("cp932", "replace"))
+    if 2 * sum("\u3040" <= char <= "\u30ff" for char in as_japanese) > len(as_japanese) > 2:
+        return "cp932"  # whose kana often end in an ASCII byte, and so look like accents
     foreign = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample))) > sum(byte > 127 for byte in sample) / 3
     if foreign and (match := charset_normalizer.from_bytes(sample, cp_isolation=list(OTHER_PAGES)).best()):
         return match.encoding

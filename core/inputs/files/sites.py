@@ -1,20 +1,29 @@
 """Candidate sites, existing chargers and substations from a table."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import Any, TypeVar
+from typing import TypeVar
 
+import numpy as np
 import pandas as pd
 from shapely.geometry.base import BaseGeometry
 
-from core.inputs.files.columns import is_port_total, plain
-from core.inputs.files.reading import Cells, Entry, Reading, Skip, read_points
-from core.inputs.files.table import Options, Row, Table
+from core.inputs.files import registers
+from core.inputs.files.columns import plain
+from core.inputs.files.connectors import Ports
+from core.inputs.files.fields import Fields, or_none
+from core.inputs.files.reading import Reading
+from core.inputs.files.table import Options, Table
+from core.inputs.files.units import POWER
+from core.runtime.arrays import Floats
 from core.runtime.storage import digest
+from core.runtime.words import between, counted, figure
 from core.scenario.grid import CustomSubstation
 from core.scenario.sites import CustomSite
 
-FIELDS = ("id", "name", "kind", "existing_ports", "max_ports", "headroom_kva", "cost", "fuel")
+FIELDS = ("id", "name", "kind", *registers.FIELDS, "max_ports", "headroom_kva", "cost", "fuel")
+SUBSTATION_FIELDS = ("id", "name", "headroom_kva")
 _KINDS = {
     "parking": r".*(carpark|parking).*|parkplatz|parkhaus|garage|aparcamiento",
     "charger": r"(ev|existing|fast|rapid)?charg(er|ing(station|point|hub)?|epoint)|evse|ladesaule|ladestation|borne.*",
@@ -23,64 +32,168 @@ _KINDS = {
     "fuel": r"(fuel|petrol|gas|filling|service)(station)?|tankstelle|gasolinera",
 }
 _SAME_STATION_DEGREES = 0.002  # rows of one station lie within about 200 m
+_LEAST_WORKS = 100  # a cost below this looks like a parking tariff
+_ABOUT_HEADROOM = "headroom|(firm|spare|available|grid|kw)capacity|kva|mva|mw$"
+_ABOUT_SITES = f"{_ABOUT_HEADROOM}|ports|connector|evse|socket|power|kw$|^status$|^access$|^cost"
 Own = TypeVar("Own", CustomSite, CustomSubstation)
 
 
-def _site_fields(cells: Cells, row: Row) -> dict[str, Any]:
-    if (fuel := plain(cells.text(row, "fuel"))) and not re.match("ele[ck]|ev$", fuel):
-        raise Skip("Not electric, left out")
-    ports = cells.numbers(row, "existing_ports", 10_000, whole=True)
-    alternatives = all(map(is_port_total, cells.names("existing_ports")))
-    existing = min(int(ports[0] if alternatives else sum(ports)), 10_000) if ports else None
-    said = plain(cells.text(row, "kind"))
-    kind = next((kind for kind, pattern in _KINDS.items() if re.fullmatch(pattern, said)), None)
-    headroom = cells.numbers(row, "headroom_kva", 1e9, least=-1e9)
-    if headroom and any(
-        "mva" in plain(text) for text in (cells.text(row, "headroom_kva"), *cells.names("headroom_kva"))
-    ):
-        headroom[0] *= 1 if "kva" in plain(cells.text(row, "headroom_kva")) else 1000
-    return {
-        "id": cells.text(row, "id"),
-        "name": cells.text(row, "name") or None,
-        "kind": kind or ("charger" if (existing or fuel) and said != "custom" else "custom"),
-        "existing_ports": existing,
-        "max_ports": next(map(int, cells.numbers(row, "max_ports", 10_000, whole=True)), None),
-        "headroom_kva": max(headroom[0], 0) if headroom else None,  # operators list an overload as less than none
-        "cost": next(iter(cells.numbers(row, "cost", 1e12)), None),
-    }
+def read_sites(table: Table, options: Options, reading: Reading[CustomSite], area: BaseGeometry | None) -> None:
+    """Rows with the same id and name in the same place are one station, listed once for each port."""
+    fields = Fields(table, options, reading, FIELDS)
+    register = registers.Register(fields)
+    _choose_headroom(fields)
+    fields.load(area, register.further_columns)
+    fields.leave_out(~fields.text("fuel").starts_with("ele[ck]|ev$|$"), "Not electric, left out")
+    stated, kinds = register.stated_ports(), fields.text("kind").map(_kind).array()
+    has_ports = (
+        (stated > 0) | register.has_a_row_a_port | bool(register.numbered) | ~fields.text("fuel").starts_with("$")
+    )
+    kinds[(kinds == "") & has_ports] = "charger"
+    kept = np.ones(len(fields), dtype=bool)
+    for why, which in register.out_of_use(has_ports | (kinds == "charger")).items():
+        fields.leave_out(which[kept], why)
+        kept &= ~which
+    stated, kinds = stated[kept], kinds[kept].tolist()
 
-
-def sites_from(table: Table, options: Options, area: BaseGeometry | None) -> Reading[CustomSite]:
-    """Rows with the same id in the same place are one station, listed once for each charge point."""
-    reading, entries = read_points(table, options, area, FIELDS, _site_fields)
-    stations: dict[tuple[str, int], list[Entry]] = {}
-    first_with: dict[str, Entry] = {}
-    for entry in entries:
-        first = first_with.setdefault(entry.fields["id"], entry)
-        near = max(abs(first.lon - entry.lon), abs(first.lat - entry.lat)) < _SAME_STATION_DEGREES
-        repeats = entry.fields["id"] and near and first.fields["name"] == entry.fields["name"]
-        stations.setdefault((entry.fields["id"], (first if repeats else entry).number), []).append(entry)
-    per_point = any(re.fullmatch(r"idpdc.*|(evse|chargepoint|connector)id", plain(name)) for name in table.headers)
+    ids, names, places = fields.text("id").tolist(), fields.text("name").tolist(), fields.lonlat.tolist()
+    stations = _stations(ids, names, places, by_place=register.has_a_row_a_port)
+    most_ports = or_none(
+        fields.total("max_ports", lambda column: fields.numbers(column, registers.MOST_PORTS, whole=True))
+    )
+    costs = or_none(fields.total("cost", lambda column: fields.numbers(column, 1e12)))
+    headroom, measured = or_none(_headroom_kva(fields)), or_none(register.measured_kwh_per_day())
     sites = []
-    for first, *repeats in stations.values():
-        fields = dict(first.fields)
-        declared = [entry.fields["existing_ports"] or 0 for entry in (first, *repeats)]
-        if any(declared) or per_point:  # each row gives the station's total, or else stands for one port
-            fields["existing_ports"] = min(max(*declared, len(declared)), 10_000)
-            fields["kind"] = "charger" if per_point else fields["kind"]
-        elif fields["kind"] == "charger" and fields["existing_ports"] is None:
-            fields["existing_ports"] = 1
-        key = fields.pop("id").removeprefix("custom/")[:100] or digest(fields["name"], first.lon, first.lat)[:8]
-        sites.append(CustomSite(id=f"custom/{key}", lon=first.lon, lat=first.lat, **fields))
-    if merged := sorted(entry.number for _, *repeats in stations.values() for entry in repeats):
-        reading.skipped["Merged into an earlier row of the same station"] = merged
-    if cheap := [site.cost for site in sites if site.cost and site.cost < 100]:
+    for rows, ports in zip(stations, register.ports_of(stations, stated), strict=True):
+        row = rows[0]
+        ports = ports or (Ports(1, None, None) if kinds[row] == "charger" else None)
+        site = CustomSite(
+            id=_own_id(ids[row], names[row], *places[row]),
+            name=names[row] or None,
+            lon=places[row][0],
+            lat=places[row][1],
+            kind=kinds[row] or "custom",
+            existing_ports=ports and ports.number,
+            existing_dc_ports=ports and ports.dc,
+            existing_kw=ports and ports.kw,
+            measured_kwh_per_day=measured[row],
+            max_ports=most_ports[row],
+            headroom_kva=headroom[row],
+            cost=costs[row],
+        )
+        sites.append(site)
+    repeats = [row for rows in stations for row in rows[1:]]
+    reading.skipped["Merged into an earlier row of the same station"] = fields.number[repeats].tolist()
+    reading.items = combined([], sites, keep_twins=True)
+    _remark_on_sites(fields, register, sites)
+
+
+def _kind(text: str) -> str:
+    said = plain(text)
+    return next(
+        (kind for kind, pattern in _KINDS.items() if re.fullmatch(pattern, said)), "custom" * (said == "custom")
+    )
+
+
+def _own_id(given: str, name: str, lon: float, lat: float) -> str:
+    return f"custom/{given.removeprefix('custom/')[:100] or digest(name or None, lon, lat)[:8]}"
+
+
+def _stations(ids: list[str], names: list[str], places: list[list[float]], by_place: bool) -> list[list[int]]:
+    """The rows of each station. With `by_place`, rows of one name at one point need no id in common."""
+    first_with: dict[object, int] = {}
+    stations = defaultdict(list)
+    for row, (given, name, (lon, lat)) in enumerate(zip(ids, names, places, strict=True)):
+        first = first_with.setdefault(given, row) if given else row
+        if first != row:
+            is_near = max(abs(places[first][0] - lon), abs(places[first][1] - lat)) < _SAME_STATION_DEGREES
+            first = first if is_near and names[first] == name else row
+        stations[first_with.setdefault((name, lon, lat), first) if by_place else first].append(row)
+    return list(stations.values())
+
+
+def _remark_on_sites(fields: Fields, register: registers.Register, sites: list[CustomSite]) -> None:
+    reading, chargers = fields.reading, [site for site in sites if site.existing_ports]
+    gives_ports = fields.chosen["existing_ports"] or fields.chosen["existing_dc_ports"] or register.numbered
+    if register.looks_like_one and not gives_ports and not register.has_a_row_a_port:
+        reading.remarks.append(
+            "This looks like a register of chargers, but no column gives their ports, so "
+            f"{'each counts as one' if chargers else 'the rows are only candidate sites'}. Say which column holds "
+            "them (existing_ports)."
+        )
+    elif not gives_ports and register.has_a_row_a_port:
+        reading.remarks.append("No column gives a number of ports, so each row counts as one.")
+    if cheap := [site.cost for site in sites if site.cost and site.cost < _LEAST_WORKS]:
         reading.remarks.append(
             f"Site costs as low as {min(cheap):g} will replace the price of site works. If the column "
             f"{reading.columns['cost'][0]!r} is a parking tariff, leave it out."
         )
+    fields.name_unused(_ABOUT_SITES)
+    ports, dc = (sum(getattr(site, name) or 0 for site in chargers) for name in ("existing_ports", "existing_dc_ports"))
+    parts = [counted(len(sites) - len(chargers), "candidate site")] * (len(sites) > len(chargers) or not sites)
+    parts += [
+        f"{counted(len(chargers), 'existing charger')} with {counted(ports, 'port')}"
+        + f", {dc:,} of them DC" * (dc > 0)
+    ] * bool(chargers)
+    reading.summary = f"{' and '.join(parts)}."
+
+
+def _choose_headroom(fields: Fields) -> None:
+    """Not a column in per cent, nor one of colours or words."""
+    table = fields.table
+
+    def is_an_amount(column: int) -> bool:
+        is_share = re.search("%|percent|pct", table.with_unit(column).lower())
+        return not is_share and any(re.search("[0-9]", str(row.cells[column])) for row in table.sample)
+
+    found = fields.candidates("headroom_kva")
+    amounts = list(filter(is_an_amount, found))
+    fields.choose("headroom_kva", amounts[:1])
+    for column in fields.chosen["headroom_kva"] or found:
+        if re.search("%|percent|pct", table.with_unit(column).lower()):
+            fields.chosen["headroom_kva"] = []
+            fields.reading.remarks.append(
+                f"{table.headers[column]!r} is in per cent, which says nothing of kVA, so it was not read."
+            )
+
+
+def _headroom_kva(fields: Fields) -> Floats:
+    """Operators list an overload as less than none."""
+    return np.maximum(
+        fields.total("headroom_kva", lambda column: fields.in_units(column, POWER, 1e9, least=-1e9)), 0
+    ).round(6)
+
+
+def read_substations(table: Table, options: Options, reading: Reading[CustomSite], area: BaseGeometry | None) -> None:
+    """As sites with only a name and headroom. Of one that is listed several times, the least headroom counts."""
+    fields = Fields(table, options, reading, SUBSTATION_FIELDS)
+    _choose_headroom(fields)
+    fields.load(area)
+    ids, names, places, kva = (
+        fields.text("id").tolist(),
+        fields.text("name").tolist(),
+        fields.lonlat.tolist(),
+        _headroom_kva(fields),
+    )
+    stations = _stations(ids, names, places, by_place=True)
+    least = or_none(np.array([np.fmin.reduce(kva[rows]) for rows in stations]))
+    sites = [
+        CustomSite(
+            id=_own_id(ids[row], names[row], *places[row]),
+            name=names[row] or None,
+            lon=places[row][0],
+            lat=places[row][1],
+            headroom_kva=headroom,
+        )
+        for (row, *_), headroom in zip(stations, least, strict=True)
+    ]
+    repeats = [row for rows in stations for row in rows[1:]]
+    reading.skipped["Repeats of a substation, whose least headroom counts"] = fields.number[repeats].tolist()
     reading.items = combined([], sites, keep_twins=True)
-    return reading
+    fields.name_unused(_ABOUT_HEADROOM)
+    known = [each for each in least if each is not None]
+    headroom = f"headroom of {between(figure(min(known)), figure(max(known)))} kVA" if known else "no headroom is given"
+    reading.summary = f"{counted(len(sites), 'substation')}; {headroom}."
 
 
 def as_substations(sites: Iterable[CustomSite]) -> list[CustomSubstation]:
@@ -101,10 +214,11 @@ def combined(have: Sequence[Own], new: Iterable[Own], keep_twins: bool = False) 
         while name in result and (keep_twins or (result[name].lon, result[name].lat) != (item.lon, item.lat)):
             tries[item.id] = tries.get(item.id, 1) + 1
             name = f"{item.id[:112]}-{tries[item.id]}"
-        result[name] = item.model_copy(update={"id": name})
+        result[name] = item if name == item.id else item.model_copy(update={"id": name})
     return list(result.values())
 
 
 def sites_table(sites: Sequence[CustomSite]) -> pd.DataFrame:
     names = ["id", "name", "lon", "lat", "kind", "existing_ports", "max_ports", "headroom_kva", "cost"]
+    names += ["existing_dc_ports", "existing_kw", "measured_kwh_per_day"]
     return pd.DataFrame([[getattr(site, name) for name in names] for site in sites], columns=names, dtype=object)

@@ -11,11 +11,12 @@ from shapely.geometry.base import BaseGeometry
 
 from core.runtime.errors import InputError
 from core.runtime.formulas import unguarded
-from core.runtime.limits import check_limit
+from core.runtime.jsontext import check_nesting
 
 _BLANKS = {"", "-", "–", "—", "?", "n/a", "#n/a", "na", "nan", "null", "none", "nil", "unknown", "tbc", "tbd", "k.a."}
 _PLAIN_DIGITS = str.maketrans("０１２３４５６７８９．，＋－−–", "0123456789.,+---")
 _EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_SIMPLE = re.compile(r"[0-9]{1,15}(\.([0-9]{1,2}|[0-9]{4,17}))?")
 _DIGITS = r"[0-9]+(?:[.,][0-9]+)?"
 _DEGREES = re.compile(
     rf"([NSEW])? ?([-+]?)({_DIGITS}) ?(?:[°º˚D:]|DEG)? ?"
@@ -24,11 +25,17 @@ _DEGREES = re.compile(
 _QUANTITY = re.compile(
     r"(?:[$€£¥]|[A-Z]{3} ?)? ?([-+]?[0-9.,]*[0-9][.,]?)([eE][-+]?[0-9]{1,3})? ?(?:[$€£¥%]|[A-Za-z]{3})?"
 )
-_WKT = re.compile(r"(?:SRID=([0-9]{1,7});)? ?((?:MULTI)?(?:POINT|POLYGON|LINESTRING)[ ZM]*\(.*)", re.IGNORECASE)
+_WITH_UNIT = re.compile(r"(.*?) ?([A-Za-z%]*)$")
+_HEX_SHAPE = re.compile(r"010[1-6]0000[0-9A-Fa-f]{34,}")
+_WKT = re.compile(
+    r"(?:SRID=([0-9]{1,7});)? ?((?:MULTI)?(?:POINT|POLYGON|LINESTRING|GEOMETRYCOLLECTION)[ ZM]*\(.*)", re.IGNORECASE
+)
 
 
 def text_of(cell: Any) -> str:
     """On one line, without the apostrophe that our own exports guard formulas with."""
+    if type(cell) is str and cell.isascii() and cell.isprintable() and "'" not in cell:
+        return " ".join(cell.split())
     if isinstance(cell, float) and cell.is_integer():
         cell = int(cell)
     text = "" if cell is None else " ".join(unguarded(str(cell).strip()).replace("\u200b", "").split())
@@ -57,6 +64,8 @@ def decimal_mark(cells: Iterable[Any]) -> str | None:
 
 def number(cell: Any, decimal_mark: str | None) -> float:
     """`decimal_mark` settles whether 1,234 and 1.234 are thousands."""
+    if type(cell) is str and _SIMPLE.fullmatch(cell):
+        return float(cell)
     text = text_of(cell)[:80].translate(_PLAIN_DIGITS).lstrip("'")
     found = _QUANTITY.fullmatch(re.sub(r"(?<=[0-9])[ '’](?=[0-9]{3}(?![0-9]))", "", text))
     if not found or isinstance(cell, bool):
@@ -102,16 +111,32 @@ def pair(first: Any, second: Any) -> tuple[float, float]:
     return (y, x) if x_axis == "y" or y_axis == "x" else (x, y)
 
 
-def wkt(cell: Any) -> tuple[BaseGeometry, str | None] | None:
-    """The shape and any coordinate system, if the cell is well-known text."""
-    found = _WKT.fullmatch(text_of(cell))
-    if not found:
+def shape_in(cell: Any) -> tuple[BaseGeometry, str | None] | None:
+    """The shape and any coordinate system, if the cell is well-known text, its binary form in hex, or GeoJSON."""
+    text, shape, code = text_of(cell), None, None
+    if found := _WKT.fullmatch(text):
+        check_nesting(found[2].replace("(", "[").replace(")", "]"))
+        shape, code = shapely.from_wkt(found[2], on_invalid="ignore"), found[1]
+    elif text.startswith("{") and "coordinates" in text:
+        check_nesting(text)
+        shape = shapely.from_geojson(text.replace("'", '"'), on_invalid="ignore")
+    elif _HEX_SHAPE.fullmatch(text):
+        shape = shapely.from_wkb(text, on_invalid="ignore")
+        code = shapely.get_srid(shape) if shape is not None else None
+    else:
         return None
-    check_limit("nesting", max(map(len, re.findall(r"\(+", found[2].replace(" ", "")))))
-    shape = shapely.from_wkt(found[2], on_invalid="ignore")
     if shape is None:
-        raise _unreadable(cell, "valid WKT")
-    return shape, found[1] and f"EPSG:{found[1]}"
+        raise _unreadable(cell, "a valid shape")
+    return shape, f"EPSG:{code}" if code else None
+
+
+def quantity(cell: Any, decimal_mark: str | None) -> tuple[float, str]:
+    """A number and the unit after it, if any. Brackets make it negative, as in accounts."""
+    text = text_of(cell)
+    bracketed = re.fullmatch(r"\((.*)\)(.*)", text)
+    digits, unit = _WITH_UNIT.findall("".join(bracketed.groups()) if bracketed else text)[0]
+    value = number(digits.strip() if isinstance(cell, str) else cell, decimal_mark)
+    return -value if bracketed else value, unit.lower()
 
 
 def both_in_one(cell: Any, x_first: bool) -> tuple[float, float]:
