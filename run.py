@@ -38,7 +38,17 @@ def install(extras: str = "") -> None:
     print("Installing Chargeplan into .venv. This takes a minute or two, once.", flush=True)
     if not shutil.which("pip", path=BIN):
         venv.create(HOME, with_pip=True)
-    run(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", f"{ROOT}{extras}")
+    run(
+        PYTHON,
+        "-m",
+        "pip",
+        "install",
+        "--quiet",
+        "--disable-pip-version-check",
+        "--prefer-binary",
+        "--editable",
+        f"{ROOT}{extras}",
+    )
     done.touch()
 
 
@@ -70,7 +80,7 @@ def test(arguments: list[str]) -> None:
     if not named or not all(name.startswith("tests/model") for name in named):
         install_browser_and_redis()
     # Compile the solvers once, or every worker and server would. If that fails, the tests will say why.
-    run(PYTHON, "-c", "from dashboard.jobs.warmup import warm_up; warm_up()", needed=False)
+    run(PYTHON, "-m", "dashboard.warmup", needed=False)
     run(PYTHON, "-m", "pytest", *IN_PARALLEL, *arguments)
 
 
@@ -82,7 +92,8 @@ def main(arguments: list[str]) -> None:
     else:
         install()
         is_command = arguments and not arguments[0].startswith("--")
-        run(PYTHON, "-m", "dashboard", *([] if is_command else ["serve"]), *arguments)
+        # With -P, a dashboard.py or core/ in the current folder is not run in place of ours.
+        run(PYTHON, "-P", "-m", "dashboard", *([] if is_command else ["serve"]), *arguments)
 
 
 if __name__ == "__main__":

@@ -6,10 +6,11 @@ if __name__ == "__main__":  # every job imports this module again, and must not 
     from dash import Input, Output, dcc
 
     from dashboard import cli
-    from dashboard.server import serve
-    from dashboard.server.app import create_app
+    from dashboard.server import app as module
 
-    def with_probe(opening):
+    create_app = module.create_app
+
+    def with_probe(opening=None):
         app = create_app(opening)
         app.layout.children += [dcc.Store(id="probe"), dcc.Store(id="echo")]
         app.callback(Output("echo", "data"), Input("probe", "data"), prevent_initial_call=True)(lambda value: value)
@@ -17,5 +18,5 @@ if __name__ == "__main__":  # every job imports this module again, and must not 
             app.clientside_callback("() => { window.echoed?.() }", Input(source, "data"), prevent_initial_call=True)
         return app
 
-    serve.create_app = with_probe
+    module.create_app = with_probe
     sys.exit(cli.main())

@@ -8,7 +8,9 @@ from core.runtime.moved import MovedModules
 
 # Jobs already fill the cores; BLAS threads that spin beside them only slow everyone down.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-mimetypes.add_type("text/javascript", ".mjs")  # Windows may not know it
+# Many Windows registries call scripts plain text, which browsers then refuse to run.
+for _suffix, _type in ((".js", "text/javascript"), (".mjs", "text/javascript"), (".css", "text/css")):
+    mimetypes.add_type(_type, _suffix)
 
 _RELEASED_MODULES = {"dashboard.app": ["dashboard.server.app"], "dashboard.links": ["dashboard.backend.links"]}
 sys.meta_path.append(MovedModules(_RELEASED_MODULES))

@@ -1,6 +1,6 @@
 """The WSGI entry point: `dashboard.wsgi:server`."""
 
-from dashboard.backend.settings import start_logging
+from dashboard.backend.logs import start_logging
 from dashboard.server.app import create_app
 
 start_logging()

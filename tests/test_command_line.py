@@ -13,7 +13,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from core.exports import tables
+from core.exports import summary, tables
 from core.exports.names import EXTRA, USUAL
 from core.inputs.workspace import EXAMPLE_EXTRACT
 from dashboard.cli import main
@@ -263,7 +263,8 @@ def test_existing_output_is_replaced_only_by_complete_output(tmp_path, monkeypat
 
 def test_past_300_stations_only_pairs_that_interact_are_listed(tmp_path, monkeypatch):
     every = plan(tmp_path)["outages"].fillna("").set_index(["out_1", "out_2"])
-    monkeypatch.setattr(tables, "ALL_PAIRS_UP_TO", 5)
+    for module in (tables, summary):
+        monkeypatch.setattr(module, "ALL_PAIRS_UP_TO", 5)
     found = plan(tmp_path)
     left_out = every.index.difference(found["outages"].fillna("").set_index(["out_1", "out_2"]).index)
     assert len(left_out) > 10
@@ -319,7 +320,7 @@ OVERSIZED = {
     "zip bomb": ("sites", zip_bomb, "once unpacked"),
     "gzip bomb": (
         "plan --out out --osm",
-        lambda path: path.write_bytes(gzip.compress(bytes(10**7)) * 400),
+        lambda path: path.write_bytes(gzip.compress(b"<osm>") + gzip.compress(b" " * 10**7) * 400),
         "once unpacked",
     ),
     "huge file": ("sites", sparse, "MB in the file"),

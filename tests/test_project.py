@@ -5,15 +5,22 @@ import subprocess
 import sys
 import tomllib
 
+from packaging.requirements import Requirement
+
 from tests.support.data import ROOT
 from tests.support.docs import up_to_date
 
 PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
 
 
-def test_requirements_are_the_projects_dependencies():
-    listed = [line for line in (ROOT / "requirements.txt").read_text().splitlines() if not line.startswith("#")]
-    assert listed == tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+def test_the_lock_file_pins_every_dependency_within_its_bounds():
+    lines = (line.partition("#")[0].strip() for line in (ROOT / "requirements.txt").read_text().splitlines())
+    locked = [Requirement(line) for line in lines if line]
+    assert {each.operator for pin in locked for each in pin.specifier} == {"=="}
+    here = {pin.name: str(pin.specifier)[2:] for pin in locked if not pin.marker or pin.marker.evaluate()}
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    for needed in map(Requirement, project["dependencies"] + project["optional-dependencies"]["celery"]):
+        assert (needed.marker and not needed.marker.evaluate()) or here[needed.name] in needed.specifier
 
 
 def test_the_tables_of_settings_and_limits_are_current():

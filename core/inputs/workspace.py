@@ -12,15 +12,17 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from core.inputs.osm import overpass
+from core.inputs.osm.downloads import Downloads, Order
 from core.inputs.osm.extract import extract_id, read_extract
 from core.inputs.osm.mapdata import MapData
 from core.runtime.environment import env_number, env_text
 from core.runtime.errors import InputError, StorageError
-from core.runtime.storage import Cache, DiskStore, FolderStore, Store, digest
+from core.runtime.storage import Cache, DiskStore, FolderStore, RecordStore, Store, digest
 from core.scenario.area import with_margin
 from core.scenario.sites import AreaSettings
 
 EXAMPLE_EXTRACT = Path(__file__).parents[1] / "examples" / "helsinki.osm.pbf"
+_RECORDS_MB = 200
 _COVERED = 0.95  # an extract serves an area when its box holds this share of it
 
 
@@ -38,7 +40,13 @@ def cache_mb() -> float:
     return env_number("CHARGEPLAN_CACHE_MB", 1000)
 
 
+def disk_records() -> DiskStore:
+    """The small records of jobs and downloads, which all processes with the same cache folder share."""
+    return DiskStore(cache_folder() / "jobs", _RECORDS_MB)
+
+
 def map_service(variable: str, public_url: str) -> overpass.MapService:
+    """The service at the address in this environment variable, or else the public one."""
     contact = env_text("CHARGEPLAN_CONTACT")
     return overpass.MapService(
         url=env_text(variable, public_url),
@@ -71,6 +79,13 @@ class Workspace:
     overpass_service: overpass.MapService = field(
         default_factory=lambda: map_service("CHARGEPLAN_OVERPASS_URL", "https://overpass-api.de/api")
     )
+    records: RecordStore = field(default_factory=disk_records)  # through which downloads take turns
+    detach: Callable[[Order], None] | None = None  # starts a download in a process of its own
+
+    @property
+    def downloads(self) -> Downloads:
+        """The way to Overpass."""
+        return Downloads(self.cache, self.records, self.detach)
 
     def offered(self) -> dict[str, Path]:
         """The extracts that anyone may plan on, by id."""
@@ -91,7 +106,7 @@ class Workspace:
                     return source
         wider = with_margin(shape)
         key = digest(self.overpass_service.url, wider.wkb)
-        return self._cached(key, lambda: overpass.download(wider, self.overpass_service), is_extract=False)
+        return Source(key, lambda: self.downloads.load(key, wider, self.overpass_service), is_extract=False)
 
     def covers(self, source: Source, shape: BaseGeometry, share: float) -> bool:
         box = self.coverage(source)
@@ -104,8 +119,8 @@ class Workspace:
         """West, south, east and north of a source's roads; empty if it has none."""
         return self.cache.remember(f"bounds/{source.key}", lambda: source.load().bounds)
 
-    def _cached(self, key: str, read: Callable[[], MapData], is_extract: bool = True) -> Source:
-        return Source(key, lambda: self.cache.remember(f"map/{key}", read), is_extract)
+    def _cached(self, key: str, read: Callable[[], MapData]) -> Source:
+        return Source(key, lambda: self.cache.remember(f"map/{key}", read))
 
     def file(self, path: Path) -> Source:
         return self._cached(extract_id(path), lambda: read_extract(path))

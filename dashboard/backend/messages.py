@@ -8,7 +8,7 @@ from core.runtime.errors import InputError
 from core.scenario.base import Id, Text
 
 Key = Annotated[str, Field(pattern="^[0-9a-f]{24}$")]
-Study = Literal["phasing", "curve", "tradeoff", "alternatives", "dispatch", "rounds"]
+Study = Literal["phasing", "curve", "tradeoff", "safe_bets", "alternatives", "dispatch", "rounds"]
 
 
 class Message(BaseModel):
@@ -34,7 +34,7 @@ class ExportRequest(About):
 
 class FileRequest(Message):
     upload: Key
-    what: Literal["sites", "substations", "counts", "curve", "area", "extract"]
+    what: Literal["sites", "substations", "counts", "curve", "sessions", "residents", "area", "extract"]
     name: Text
     scenario: dict[str, Any]
     crs: Text | None = None
@@ -42,6 +42,7 @@ class FileRequest(Message):
     swap: bool = False
     encoding: Annotated[str, Field(pattern=r"^(utf-8|cp[0-9]{3,4}|mac_roman|gb18030)$")] | None = None
     sheet: Text | None = None
+    units: Annotated[tuple[Text, ...], Field(max_length=8)] = ()
 
 
 class PinnedStation(Message):

@@ -68,7 +68,7 @@ def default_ticks(sites: Sequence[Site]) -> dict[str, str]:
 
     With this the page can show a change of kinds at once, even one that leads to no plan.
     """
-    ticks = {site.id: "never" for site in sites}
+    ticks = {site.id: "always" if site.kept else "never" for site in sites}
     for when, kinds in (("with_kind", get_args(Kind)), ("always", ())):
         ticks |= {site.id: when for site in ticked_sites(sites, SiteSettings(kinds=kinds)) if site.ticked}
     return ticks

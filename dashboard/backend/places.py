@@ -41,7 +41,7 @@ def _ask(query: str, backend: Backend) -> list[dict[str, Any]]:
         reply = requests.get(
             f"{service.url.rstrip('/')}/search",
             params={"q": query, "format": "json", "limit": "5", "polygon_geojson": "1", "polygon_threshold": "0.0003"},
-            headers={"User-Agent": service.user_agent},
+            headers=service.headers,
             timeout=min(service.timeout_s, 15),
         )
         reply.raise_for_status()

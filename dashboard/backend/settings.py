@@ -1,16 +1,18 @@
 """The server's settings, from environment variables. docs/deployment.md lists them."""
 
-import logging
 import os
 from dataclasses import dataclass, field
 from functools import cache, partial
 
 from core.inputs.osm.overpass import MapService
-from core.inputs.workspace import Workspace, cache_folder, cache_mb, map_service
-from core.runtime.environment import env_number, env_text
-from core.runtime.errors import InputError
-from core.runtime.storage import Cache, DiskStore
-from dashboard.backend.redis_store import RedisStore
+from core.inputs.workspace import Workspace, cache_mb, disk_records, map_service
+from core.runtime.environment import env_choice, env_number, env_text
+from core.runtime.storage import Cache, DiskStore, FolderStore
+from dashboard.backend.access import Access
+from dashboard.backend.downloader import detach
+from dashboard.backend.memory import as_many_as_fit
+from dashboard.backend.redis_link import connect
+from dashboard.backend.redis_store import RedisArchive, RedisCache, RedisStore
 
 SharedStore = DiskStore | RedisStore
 
@@ -23,24 +25,24 @@ def _number(name: str, default: float) -> float:
     return field(default_factory=partial(env_number, name, default))
 
 
+def _most_jobs() -> float:
+    return env_number("CHARGEPLAN_MAX_JOBS", as_many_as_fit(os.cpu_count() or 2))
+
+
 @dataclass(frozen=True)
-class Settings:
+class Settings(Access):
+    """Defaults come from the environment."""
+
     redis_url: str = _text("REDIS_URL")
-    password: str = field(default_factory=lambda: os.environ.get("CHARGEPLAN_PASSWORD", ""), repr=False)
-    path_prefix: str = _text("CHARGEPLAN_PATH_PREFIX")
     tile_url: str = _text("CHARGEPLAN_TILE_URL", "https://tile.openstreetmap.org/{z}/{x}/{y}.png")
     tile_credit: str = _text("CHARGEPLAN_TILE_CREDIT")
-    max_jobs: float = _number("CHARGEPLAN_MAX_JOBS", os.cpu_count() or 2)
+    max_jobs: float = field(default_factory=_most_jobs)
     max_queue: float = _number("CHARGEPLAN_MAX_QUEUE", 30)
     job_deadline_s: float = _number("CHARGEPLAN_JOB_DEADLINE_S", 600)
     nominatim: MapService = field(
         default_factory=partial(map_service, "CHARGEPLAN_NOMINATIM_URL", "https://nominatim.openstreetmap.org")
     )
-
-    @property
-    def base_path(self) -> str:
-        """With a slash at both ends."""
-        return f"/{self.path_prefix.strip('/')}/".replace("//", "/")
+    storage_lasts: bool | None = field(default_factory=partial(env_choice, "CHARGEPLAN_STORAGE_LASTS"))
 
 
 @dataclass(frozen=True)
@@ -51,23 +53,21 @@ class Backend:
     workspace: Workspace
     jobs: SharedStore  # small records that expire
 
+    @property
+    def stored(self) -> FolderStore | RedisStore:
+        """What is never evicted."""
+        assert isinstance(self.workspace.stored, FolderStore | RedisStore)
+        return self.workspace.stored
+
 
 @cache
 def backend() -> Backend:
+    """On Redis if there is one, and otherwise on this machine's disk."""
     settings = Settings()
     if not settings.redis_url:
-        return Backend(settings, Workspace(), DiskStore(cache_folder() / "jobs", 200))
-    results, stored, jobs = (
-        RedisStore(settings.redis_url, name, size_mb)
-        for name, size_mb in (("cache", cache_mb()), ("stored", None), ("jobs", None))
-    )
-    return Backend(settings, Workspace(Cache(results), stored), jobs)
-
-
-def start_logging() -> None:
-    logging.basicConfig(format="%(asctime)s %(levelname)s [%(process)d] %(name)s: %(message)s")
-    level = env_text("CHARGEPLAN_LOG_LEVEL", "INFO")
-    if level.upper() not in logging.getLevelNamesMapping():
-        raise InputError(f"CHARGEPLAN_LOG_LEVEL must be DEBUG, INFO, WARNING or ERROR, not {level!r}.")
-    for name in ("core", "dashboard"):
-        logging.getLogger(name).setLevel(level.upper())
+        on_disk = disk_records()
+        return Backend(settings, Workspace(records=on_disk, detach=detach), on_disk)
+    client = connect(settings.redis_url)
+    results, jobs = RedisCache(client, "cache", cache_mb()), RedisStore(client, "jobs")
+    stored = RedisArchive(client, "stored", results)
+    return Backend(settings, Workspace(Cache(results), stored, records=jobs, detach=detach), jobs)

@@ -7,6 +7,7 @@ from core.exports import tables
 from core.operation import dispatch
 from core.results import whatif
 from core.results.phasing import phase
+from core.results.safe_bets import safe_bets
 from core.results.tradeoff import tradeoff
 from core.runtime.errors import InputError
 from core.runtime.storage import digest
@@ -35,6 +36,7 @@ def make(study: Study, about: About, progress: Callable[[float], None] = lambda 
         "phasing": lambda: phase(plan),
         "curve": lambda: whatif.stations_curve(plan, progress),
         "tradeoff": lambda: tradeoff(plan, progress, backend().workspace.cache),
+        "safe_bets": lambda: safe_bets(plan, progress, backend().workspace.cache),
         "alternatives": lambda: whatif.alternatives(plan, [str(about.selected)]),
         "dispatch": lambda: dispatch.dispatch(plan, state),
         "rounds": lambda: tables.rounds(plan, state),

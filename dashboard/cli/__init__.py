@@ -7,8 +7,9 @@ import sys
 from collections.abc import Sequence
 
 from core.runtime.errors import ChargeplanError
+from core.runtime.news import listening
 from dashboard.cli import plan, read, serve
-from dashboard.cli.terminal import tell
+from dashboard.cli.terminal import NewsLines, tell
 
 
 def parser() -> argparse.ArgumentParser:
@@ -24,7 +25,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="")
     try:
-        options.run(options)
+        with listening(NewsLines()):
+            options.run(options)
     except ChargeplanError as error:
         tell(f"chargeplan: {error}")
         return 2

@@ -1,13 +1,42 @@
 """Talking to the person at the command line."""
 
 import sys
+import threading
+import time
 
 from core.runtime.errors import InputError
+from core.runtime.news import News
 
 
 def tell(message: str) -> None:
     """To standard error, without the control characters that a stranger's text could steer a terminal with."""
     print("".join(char if char.isprintable() else " " for char in message), file=sys.stderr)
+
+
+class NewsLines:
+    """Tells of slow work once it has lasted a moment, and then how it is going every few seconds."""
+
+    FIRST_S, CHECK_S, REPEAT_S = 0.5, 0.2, 5
+
+    def __init__(self) -> None:
+        self._latest: News | None = None
+        self._over = threading.Event()
+
+    def __call__(self, news: News | None) -> None:
+        if news is None:
+            self._over.set()
+        elif self._latest is None:
+            self._over = threading.Event()
+            threading.Thread(target=self._keep_telling, args=(self._over,), daemon=True).start()
+        self._latest = news
+
+    def _keep_telling(self, over: threading.Event) -> None:
+        told, told_at = News(""), 0.0
+        while not over.wait(self.CHECK_S if told_at else self.FIRST_S):
+            news = self._latest or told
+            if news.headline != told.headline or (news != told and time.monotonic() - told_at > self.REPEAT_S):
+                tell(str(news))
+                told, told_at = news, time.monotonic()
 
 
 def pairs(items: list[str], flag: str) -> dict[str, str]:

@@ -16,8 +16,9 @@ from dash.background_callback.managers import BaseBackgroundCallbackManager
 from core.runtime.errors import ChargeplanError, StorageError
 from core.runtime.storage import digest
 from dashboard.backend.settings import Backend
-from dashboard.jobs import process
+from dashboard.jobs import launcher, process
 from dashboard.jobs.book import Book
+from dashboard.jobs.compiling import is_compiled
 
 log = logging.getLogger(__name__)
 # Dash polls for ever if a job has no handle, so one that cannot start gets its reason as the handle.
@@ -55,7 +56,7 @@ class JobManager(BaseBackgroundCallbackManager):
             self.book.beat(job)
             run_job.delay(job, request)
         else:
-            process.start(job, request, queued=True)
+            process.start_when_ready(job, request)
 
     def get_progress(self, key: str) -> list[dict[str, Any]] | None:
         with suppress(StorageError):
@@ -64,10 +65,15 @@ class JobManager(BaseBackgroundCallbackManager):
             if status["stage"] == "Waiting":
                 ahead = len(self.book.ahead_of(key))
                 busy = ahead >= self.book.settings.max_jobs
-                status["stage"] = f"Waiting in the queue, {ahead} ahead" if busy else "Starting"
+                status["stage"] = f"Waiting in the queue, {ahead} ahead" if busy else self._starting()
             # The clock shows the page that the server still answers.
-            return [{**status, "pid": None, "clock": int(time.time())}]
+            return [{**status, "stage": status.get("news") or status["stage"], "pid": None, "clock": int(time.time())}]
         return None
+
+    def _starting(self) -> str:
+        if self.on_celery or launcher.is_ready.is_set():
+            return "Starting"
+        return "Loading the solvers" if is_compiled() else "Preparing the solvers: about a minute, this once"
 
     def get_result(self, key: str, job: str | None) -> Any:
         if job and job.startswith(_REFUSED):

@@ -1,50 +1,47 @@
 """A job's own process: it waits its turn, reports that it is alive, and stops when unwanted or overdue."""
 
 import logging
-import multiprocessing
 import os
 import signal
-import sys
 import threading
 import time
 from contextlib import suppress
-from functools import cache
 from typing import Any
 
 from core.runtime.errors import ChargeplanError, StorageError
-from dashboard.backend.settings import backend, start_logging
-from dashboard.jobs import tasks
+from core.runtime.news import listening
+from dashboard.backend.logs import start_logging
+from dashboard.backend.settings import backend
+from dashboard.jobs import launcher, tasks
 from dashboard.jobs.book import Book
 
 log = logging.getLogger(__name__)
 _CHECK_S = 0.2
 
 
-@cache
-def launcher() -> Any:
-    """Jobs fork from a quiet process with the solvers loaded. Forking a threaded web worker can hang them."""
-    if sys.platform == "win32":
-        return multiprocessing.get_context("spawn")
-    context = multiprocessing.get_context("forkserver")
-    entry_points = [
-        name for name in ("dashboard.cli", "gunicorn.app.wsgiapp", "celery.__main__") if name in sys.modules
-    ]
-    context.set_forkserver_preload(["dashboard.jobs.preload", *entry_points])
-    return context
-
-
-def get_ready() -> None:
-    """Return once jobs can start without delay."""
-    nothing = launcher().Process(target=os.getpid)
-    nothing.start()
-    nothing.join()
-
-
 def start(job: str, request: Any, queued: bool) -> Any:
     """`queued` jobs wait until fewer than the most jobs are ahead of them."""
-    process = launcher().Process(target=_run, args=(job, request, queued), daemon=True)
+    process = launcher.context().Process(target=_run, args=(job, request, queued), daemon=True)
     process.start()
     return process
+
+
+def start_when_ready(job: str, request: Any) -> None:
+    """Without keeping a web request waiting for the solvers to compile."""
+
+    def wait_and_start() -> None:
+        book = Book(backend())
+        with suppress(StorageError):
+            while not launcher.is_ready.wait(1) and book.read(job, "wanted"):
+                book.beat(job, grace=2)
+            if book.read(job, "wanted"):
+                start(job, request, queued=True)
+
+    launcher.get_ready(runs_jobs=True)
+    if launcher.is_ready.is_set():
+        start(job, request, queued=True)
+    else:
+        threading.Thread(target=wait_and_start, daemon=True).start()
 
 
 def _run(job: str, request: Any, queued: bool) -> None:
@@ -66,7 +63,8 @@ def _run(job: str, request: Any, queued: bool) -> None:
         if queued:
             _wait_for_turn(book, job)
         report({"stage": "Starting"})
-        result = tasks.perform(report, request)
+        with listening(lambda news: report({"news": news and str(news)})):
+            result = tasks.perform(report, request)
     except ChargeplanError as error:
         result = {"error": str(error), "retry": not isinstance(error, ValueError)}
     except MemoryError:

@@ -1,4 +1,4 @@
-"""The work that jobs do: making a plan, making a study of one, and reading an upload."""
+"""The work that jobs do: making a plan, making a study or an export of one, and reading an upload."""
 
 import json
 import logging
@@ -11,10 +11,9 @@ from core.results.plan import Plan
 from core.runtime.errors import ChargeplanError, InputError
 from core.runtime.limits import check_limit
 from core.scenario.io import parse_untrusted
-from dashboard.backend import payloads, plans, studies
-from dashboard.backend.messages import FileRequest, StudyRequest, checked
+from dashboard.backend import downloads, payloads, plans, studies
+from dashboard.backend.messages import ExportRequest, FileRequest, StudyRequest, checked
 from dashboard.backend.settings import backend
-from dashboard.jobs.uploads import read_upload
 
 log = logging.getLogger(__name__)
 Report = Callable[[dict[str, Any]], None]
@@ -30,7 +29,14 @@ def perform(report: Report, request: Any) -> dict[str, Any]:
             asked = checked(StudyRequest, request)
             studies.make(asked.study, asked, lambda done: report({"done": done}))
             return {}
+        case {"task": "export", "file": file}:
+            name = downloads.checked_name(file)
+            return {
+                "download": downloads.make(checked(ExportRequest, request), name, lambda done: report({"done": done}))
+            }
         case {"task": "file"}:
+            from dashboard.jobs.uploads import read_upload  # its libraries would weigh on every other job
+
             return read_upload(checked(FileRequest, request))
     raise InputError("The request names no task. Reload the page.")
 
@@ -38,6 +44,7 @@ def perform(report: Report, request: Any) -> dict[str, Any]:
 def _publish(plan: Plan) -> str:
     cache, network = backend().workspace.cache, plan.study.network
     cache.remember(f"roads/{network.key}", lambda: payloads.roads(network))
+    _ = plan.use, plan.ranges  # so that no web request has to work them out
     return plans.keep(plan)
 
 

@@ -8,12 +8,17 @@ from typing import Any
 from celery import Celery, bootsteps, signals
 
 from core.runtime.errors import StorageError
-from dashboard.backend.settings import backend, start_logging
-from dashboard.jobs import process
+from dashboard.backend.logs import start_logging
+from dashboard.backend.redis_link import address_and_tls
+from dashboard.backend.settings import backend
+from dashboard.jobs import launcher, process
 from dashboard.jobs.book import Book
 
-app = Celery("chargeplan", broker=backend().settings.redis_url)
+_address, _tls = address_and_tls(backend().settings.redis_url)
+app = Celery("chargeplan", broker=_address)
 app.conf.update(
+    broker_use_ssl=_tls or None,
+    broker_pool_limit=2,  # small hosted plans allow few connections
     accept_content=["json"],
     task_default_queue="chargeplan",
     task_ignore_result=True,
@@ -61,5 +66,6 @@ def _announce(**_: Any) -> None:
             time.sleep(1)
 
     start_logging()
-    process.get_ready()
+    launcher.get_ready(runs_jobs=True)
+    launcher.is_ready.wait()
     threading.Thread(target=keep_announcing, daemon=True).start()

@@ -3,25 +3,23 @@
 import gzip
 import hashlib
 import logging
-from dataclasses import replace
+from collections.abc import Iterable
 from typing import Any
 
 from flask import Blueprint, Response, request
 
-from core.exports.folder import Exports
-from core.exports.names import EXTRA, USUAL
 from core.runtime.errors import ChargeplanError, InputError, StorageError
 from core.runtime.jsontext import parse_json
 from core.runtime.limits import check_limit
 from core.scenario.io import parse_untrusted
-from dashboard.backend import links, payloads, plans, studies
+from dashboard.backend import downloads, links, payloads, plans, studies
+from dashboard.backend.lasting import storage_lasts
 from dashboard.backend.messages import About, ExportRequest, checked
 from dashboard.backend.settings import backend
 from dashboard.panels.compare import snapshot
 
 log = logging.getLogger(__name__)
 api = Blueprint("api", __name__, url_prefix="/api")
-DOWNLOADS = {*USUAL, EXTRA["workbook"], EXTRA["geojson"], EXTRA["report"]}
 
 
 @api.errorhandler(ChargeplanError)
@@ -68,15 +66,24 @@ def pin() -> dict[str, Any]:
 
 @api.post("/export/<file>")
 def export(file: str) -> Response:
-    asked = checked(ExportRequest, _body())
-    if file not in DOWNLOADS:
-        raise InputError("There is no such export.")
-    found, shown = plans.fetch(asked.plan), plans.state(asked.plan, asked.outage)
-    scenario = found.scenario.model_copy(update={"name": asked.name, "outage": shown.off})
-    named = replace(found, study=replace(found.study, scenario=scenario))
-    exports = Exports(named, shown, asked.style, lambda _: studies.make("phasing", asked))
+    """In one request, which suits small files. The page has a job make the others."""
+    return _attachment(downloads.checked_name(file), downloads.exports(checked(ExportRequest, _body())).pieces(file))
+
+
+@api.get("/download/<key>/<file>")
+def download(key: str, file: str) -> Response:
+    """What an export job has made."""
+    return _attachment(downloads.checked_name(file), downloads.pieces(plans.checked_key(key)))
+
+
+def _attachment(file: str, pieces: Iterable[bytes]) -> Response:
     headers = {"Content-Disposition": f'attachment; filename="{file}"'}
-    return Response(exports.pieces(file), mimetype="application/octet-stream", headers=headers)
+    return Response(pieces, mimetype="application/octet-stream", headers=headers)
+
+
+@api.get("/storage")
+def storage() -> dict[str, Any]:
+    return {"lasts": storage_lasts(backend())}
 
 
 @api.post("/link/open")

@@ -71,7 +71,7 @@ def _signing_secret(shared: Backend) -> str:
         return given
     fresh = secrets.token_hex(32).encode()
     try:
-        return shared.jobs.update("server/secret", lambda kept: kept or fresh, 10 * 365 * 86_400).decode()
+        return shared.stored.setdefault("server/secret", fresh).decode()
     except StorageError:
         log.warning("storage is unavailable, so job handles are signed with a key that only this process has")
         return fresh.decode()

@@ -2,7 +2,7 @@
 
 import hmac
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 from flask import Flask, request
@@ -13,9 +13,9 @@ from core.runtime.errors import LimitError, StorageError
 from core.runtime.jsontext import check_nesting
 from core.runtime.limits import check_limit, limit
 from dashboard.backend.settings import Backend
+from dashboard.server.porch import Wsgi
 
 log = logging.getLogger(__name__)
-Wsgi = Callable[[dict[str, Any], Any], Iterable[bytes]]
 
 
 def install(server: Flask, backend: Backend) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from dash import dcc, html
 
-from core.inputs.files.encoding import LATIN_PAGES, OTHER_PAGES
+from core.inputs.codepages import LATIN_PAGES, OTHER_PAGES
 from core.inputs.workspace import EXAMPLE_EXTRACT
 from core.runtime.limits import limit
 from core.scenario import Scenario
@@ -16,7 +16,7 @@ from dashboard.panels import TABS, sidebar
 from dashboard.panels import map as map_panel
 from dashboard.panels.parts import attributes, box, button, control, folded
 
-JOB_SLOTS = ("plan", "study", "file")  # a page runs one job of each kind at a time
+JOB_SLOTS = ("plan", "study", "file", "export")  # a page runs one job of each kind at a time
 
 
 def _extracts(backend: Backend) -> list[dict[str, Any]]:

@@ -6,16 +6,19 @@ import pytest
 
 import core
 from core.examples import example
+from core.inputs.osm import overpass
+from core.inputs.osm.extract import read_extract
 from core.inputs.osm.overpass import ATTEMPTS, MapService
-from core.inputs.workspace import Workspace
+from core.inputs.workspace import Workspace, map_service
 from core.runtime.errors import MapServiceError, NoRoadsError
-from core.runtime.storage import Cache, DiskStore
+from core.runtime.storage import Cache, DiskStore, MemoryStore
 from core.scenario import Scenario
 from core.scenario.area import area_shape
 from core.scenario.io import with_settings
 from dashboard.backend import places
 from dashboard.backend.settings import Backend, Settings
 from tests.support.data import public
+from tests.support.services import MapServer
 from tests.support.town import Town, box
 
 AREA = {"area.polygon": box(100, -200, 1700, 1900)}
@@ -24,7 +27,7 @@ AREA = {"area.polygon": box(100, -200, 1700, 1900)}
 @pytest.fixture
 def workspace(map_server, tmp_path):
     service = MapService(map_server.url + "/api", "Chargeplan test", timeout_s=1, pause_s=0.001)
-    return Workspace(Cache(DiskStore(tmp_path / "cache", 100)), overpass_service=service)
+    return Workspace(Cache(DiskStore(tmp_path / "cache", 100)), overpass_service=service, records=MemoryStore())
 
 
 def assert_same_plan_both_ways(town, settings, workspace):
@@ -143,3 +146,39 @@ def test_a_road_that_overhangs_an_extract_does_not_stretch_what_it_covers(town, 
             replace(workspace, extracts=(path,)),
         )
     assert map_server.requests
+
+
+@pytest.mark.parametrize("fault", [(429, b""), (200, b"<html>runtime error: open64: duplicate_query</html>")])
+def test_a_busy_server_is_left_alone_for_thirty_seconds(town, map_server, monkeypatch, fault):
+    map_server.serve(town)
+    map_server.faults, waits = [fault], []
+    monkeypatch.delenv("CHARGEPLAN_MAP_PAUSE_S")
+    monkeypatch.setattr(overpass._Servers, "_pause", lambda _, until, words: waits.append(until - overpass.time.time()))
+    overpass.download(area_shape(AREA["area.polygon"])[0], map_service("NOT_SET", map_server.url))
+    assert waits[1] == pytest.approx(30, abs=1)
+
+
+def test_a_second_server_is_tried_at_once_and_any_contact_can_be_sent(town, map_server, monkeypatch):
+    map_server.faults = [(429, b"")]
+    monkeypatch.setenv("CHARGEPLAN_CONTACT", "Łódź 北 office")
+    with MapServer() as second:
+        second.serve(town)
+        service = replace(map_service("NOT_SET", f"{map_server.url}/api, {second.url}/api"), pause_s=60)
+        assert len(overpass.download(area_shape(AREA["area.polygon"])[0], service).way_id)
+    assert (len(map_server.requests), len(second.requests)) == (1, 2)
+    assert "%E5%8C%97 office" in second.requests[0]["headers"]["User-Agent"]
+
+
+def test_an_area_inside_a_download_needs_no_other_and_gives_the_same_plan(town, map_server, workspace):
+    map_server.serve(town)
+    core.plan(with_settings(Scenario(), AREA), workspace)
+    assert_same_plan_both_ways(town, {"area.polygon": box(100, -200, 1300, 1500)}, workspace)
+    assert len(map_server.requests) == 2
+
+
+def test_a_graph_that_osmnx_saved_is_read(town, tmp_path, monkeypatch):
+    import osmnx
+
+    monkeypatch.setattr(osmnx.settings, "all_oneway", True)
+    osmnx.save_graph_xml(osmnx.graph_from_xml(town.save(), simplify=False), tmp_path / "saved.osm")
+    assert len(read_extract(tmp_path / "saved.osm").way_id) == len(read_extract(town.save()).way_id)

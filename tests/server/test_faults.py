@@ -32,7 +32,8 @@ def start_solving(planner, starter):
     """Open the hard scenario and, once it is being solved, return its job's process."""
     planner.page.evaluate("fragment => { location.hash = fragment }", link({"scenario": HARD}))
     expect(planner.page.locator("#progress")).to_contain_text("First plan shown", timeout=90_000)
-    forked = [each for each in starter.family() if "forkserver" in " ".join(each.cmdline()) and each.num_threads() > 1]
+    alive = [each for each in starter.family() if each.status() != psutil.STATUS_ZOMBIE]
+    forked = [each for each in alive if "forkserver" in " ".join(each.cmdline()) and each.num_threads() > 1]
     return max(forked, key=lambda each: each.create_time())
 
 

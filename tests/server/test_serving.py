@@ -11,7 +11,7 @@ import requests
 
 from core.runtime.storage import Cache, DiskStore, FolderStore
 from dashboard.backend import settings
-from dashboard.backend.redis_store import RedisStore
+from dashboard.backend.redis_store import RedisCache, RedisStore
 from dashboard.cli import main
 from dashboard.jobs.book import Book
 from dashboard.server.app import create_app
@@ -89,10 +89,10 @@ def test_caches_are_bounded_and_versioned_and_spare_what_users_stored(tmp_path, 
 
 
 def test_the_redis_cache_is_bounded_and_spares_what_users_stored(redis):
-    stored, cache = RedisStore(redis.url, "stored"), RedisStore(redis.url, "cache", 1)
+    stored, cache = RedisStore(redis.client(), "stored"), RedisCache(redis.client(), "cache", 1)
     stored.set("links/a", b"kept")
     for number in range(30):
-        cache.set(str(number), bytes(100_000), 60)
+        cache.set(str(number), bytes(99_999), 60)
     assert [number for number in range(30) if cache.get(str(number))] == list(range(20, 30))
     assert (stored.get("links/a"), redis.client().ttl("chargeplan:stored:links/a")) == (b"kept", -1)
 

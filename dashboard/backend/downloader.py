@@ -1,0 +1,29 @@
+"""A download's own process, which outlives the job that asked for it.
+
+It starts afresh and is not forked, because on macOS a forked process can crash when it looks up a proxy or a host.
+"""
+
+import pickle
+import subprocess
+import sys
+import threading
+
+from core.inputs.osm.downloads import Order
+from dashboard.backend.interpreter import command_for
+from dashboard.backend.logs import start_logging
+
+
+def detach(order: Order) -> None:
+    """Start the process, and return at once."""
+    process = subprocess.Popen(command_for("dashboard.backend.downloader"), stdin=subprocess.PIPE)
+    assert process.stdin
+    threading.Thread(target=process.wait, daemon=True).start()
+    with process.stdin as pipe:
+        pickle.dump(order, pipe)
+
+
+if __name__ == "__main__":
+    from dashboard.backend.settings import backend  # which imports `detach` from here
+
+    start_logging()
+    backend().workspace.downloads.carry_out(pickle.load(sys.stdin.buffer))
