@@ -128,7 +128,11 @@ def _judged(goal: Goal, design: Design, found: Siting | None, notes: list[str]) 
             raise AssertionError(f"the solver's stations fail their check: {fault}")
         notes = [
             *notes,
-            Note(f"The kept stations no longer meet the goal: {fault}. Change a setting to choose afresh."),
+            Note(
+                f"The kept stations no longer meet the goal: {fault}. Change a setting to choose afresh.",
+                "Change the goal",
+                see="siting.goal",
+            ),
         ]
         siting = replace(siting, status="best_found")
     warnings = (*notes, *_outage_notes(design), *warnings_for(design, goal, siting), *goal.study.notes)

@@ -19,6 +19,7 @@ interface Scenario {
   traffic: TrafficSettings;
   sizing: SizingSettings;
   grid: GridSettings;
+  residents: ResidentSettings;
   solution: Solution | null;
 }
 
@@ -50,6 +51,9 @@ interface GridSettings {
   headroom_kva: Record<string, number>;
 }
 
+interface ResidentSettings {
+  zones: { people: number[] } | null;
+}
 interface OwnPlace {
   id: string;
   name: string | null;
@@ -118,6 +122,61 @@ interface Plan extends Flows {
   /** The nodes that lack a backup station. */
   short: Int32Array;
   weakest: Weakest;
+  /** What the map fits. */
+  focus: Bounds;
+  /** What to build, whom it serves, and its weakest point. */
+  story: string[];
+  notes: Note[];
+  housekeeping: string[];
+  yardsticks: Yardstick[];
+  verdict: string;
+  implied: string;
+  canCompareToday: boolean;
+  counts: CountRow[];
+  kerbside: Kerb[];
+  // For each section. The range is the factor either way, in tenths.
+  vehiclesToday: Float32Array;
+  trafficRange: Int8Array;
+  // For each zone:
+  zoneLon: Float32Array;
+  zoneLat: Float32Array;
+  zonePeople: Float32Array;
+}
+/** Its button, named `remedy`, leads to the setting `see` or else makes `changes`. */
+interface Note {
+  words: string;
+  remedy: string;
+  changes: Changes;
+  see: string;
+}
+interface Yardstick {
+  words: string;
+  source: string;
+}
+interface CountRow {
+  id: string;
+  name: string;
+  lon: number;
+  lat: number;
+  vehicles_per_day: number;
+  estimate_without_it: number | null;
+  road: string;
+  road_lon: number | null;
+  road_lat: number | null;
+  doubtful: number;
+  why: string;
+}
+interface Kerb {
+  charger_id: string;
+  name: string;
+  lon: number;
+  lat: number;
+  ports: number;
+  existing_ports: number;
+  homes: number;
+  energy_kwh_per_day: number;
+  cost: number;
+  opening_year: number;
 }
 
 interface Station {
@@ -144,6 +203,13 @@ interface Station {
   energy_kwh_per_day: number;
   concentration_per_km: number;
   cost: number;
+  cost_words: string;
+  yearly_paid: number;
+  yearly_words: string;
+  cost_per_kwh: number | null;
+  expected_kwh_per_day: number;
+  ports_low: number;
+  ports_high: number;
 }
 
 interface Site {
@@ -199,19 +265,33 @@ interface State extends Flows {
   /** Every station is on. */
   isNormal: boolean;
   words: string;
-  figures: [name: string, value: string, label: string][];
+  figures: [name: string, value: string, label: string, remark: string][];
   beyond: number;
   // For each station:
   isOpen: boolean[];
+  isFull: boolean[];
+  overflow: number[];
   load: number[];
   utilisation: number[];
   /** Minutes, or -1 if the queue keeps growing. */
   wait: number[];
+  // For each zone: the stations in reach, up to two, and whether a kerbside charger is.
+  zoneStations: Int8Array;
+  zoneWalks: Int8Array;
   // As steps:
   sections: Int32Array;
   nodes: Int32Array;
 }
 
+/** dashboard/backend/cards.py */
+interface Card {
+  title: string;
+  subtitle: string;
+  is_on: boolean | null;
+  facts: [value: string, label: string, remark: string][];
+  sections: [title: string, sentences: string[]][];
+  actions: { label: string; action: string; value: unknown }[];
+}
 interface Snapshot {
   stations: PinnedStation[];
 }
@@ -229,6 +309,9 @@ interface Replies {
   plan: { plan: Plan; state: State };
   state: State;
   pin: Snapshot;
+  card: Card;
+  kerb: { id: string };
+  storage: { lasts: boolean };
   scenario: { scenario: Scenario };
   upload: { upload: string };
   "link/open": { scenario: Scenario; look: LinkedLook };
@@ -242,6 +325,9 @@ interface Config {
   base: string;
   defaults: Scenario;
   opening: Scenario;
+  /** The recommended settings, and the defaults with them applied. */
+  recommended: Changes;
+  fresh: Scenario;
   extracts: Extract[];
   encodings: string[];
   limits: Limits;
@@ -295,6 +381,9 @@ interface Control {
   maxFromPlan?: keyof Plan | null;
   step?: number;
   placeholder?: string;
+  untitled?: boolean;
+  /** A value that needs another setting, and the kind of file that gives it. */
+  needs?: [value: unknown, key: string, upload: string];
   options?: [value: unknown, label: string][];
 }
 
@@ -311,6 +400,8 @@ interface JobResult {
   id?: number;
   error?: string;
   retry?: boolean;
+  gone?: boolean;
+  download?: string;
   plan?: string;
   preview?: Preview;
   changes?: Changes;
@@ -327,6 +418,7 @@ interface FileRequest {
   swap?: boolean;
   encoding?: string | null;
   sheet?: string | null;
+  units?: string[];
 }
 
 interface Preview {
@@ -334,18 +426,32 @@ interface Preview {
   sheets: string[];
   sample: unknown[][];
   columns: Record<string, string[]>;
-  question: { about: string; words: string } | null;
+  question: { about: string; words: string; choices: string[] } | null;
+  summary: string;
   items: Record<string, unknown>[];
   counts: { used: number; outside: number; unreadable: number };
   notes: string[];
 }
 
-interface TabNews {
+interface ViewAbout {
+  asks: boolean;
+  table: boolean;
+  followsOutage: boolean;
+  layer: string | null;
+}
+/** What the map knows once a view has shown it. */
+interface ForTheMap {
+  /** For each year and station. */
+  portsByYear?: number[][] | null;
+  countNext?: { lon: number; lat: number }[] | null;
+  safeBets?: boolean[] | null;
+}
+interface TabNews extends ForTheMap {
   ask: number;
   chart: false | { width?: number; height?: number };
   needs?: object;
   gone?: boolean;
-  portsByYear?: number[][];
+  noTable?: boolean;
 }
 
 /** What a click on a chart does, and where a trace says so: dashboard/panels/charts.py. */
@@ -364,6 +470,8 @@ interface Look {
   layer: string;
   tab: string;
   views: Record<string, string>;
+  /** The tab is unfolded. */
+  open: boolean;
   hour?: number;
   year?: number;
   selected?: string;
@@ -372,7 +480,7 @@ interface Look {
 
 type LinkedLook = Partial<Look> & { centre?: [lat: number, lon: number]; zoom?: number };
 
-interface App {
+interface App extends ForTheMap {
   config: Config;
   map: L.Map;
   /** Replaced on every edit, never changed in place. */
@@ -383,8 +491,8 @@ interface App {
   plan: Plan | null;
   state: State | null;
   roads: import("./state/roads.mjs").Roads | null;
-  /** For each year and station, once the phasing has been shown. */
-  portsByYear?: number[][] | null;
+  /** The map shows the whole plan, as the page fitted it. */
+  isFitted?(): boolean;
   /** A link has set the map's view, so the next plan must not move it. */
   keepView?: boolean;
   drawing?: boolean;
@@ -411,12 +519,27 @@ interface MapLayer {
   /** An index into `styles`, or -1 for a plain road. */
   styleOf(section: number): number;
   words(section: number): string;
-  keys?: Station[];
+  dots?: DotGroup[];
+  coloursStations?: boolean;
+  /** It changes with the hour of the day. */
+  hourly?: boolean;
   arrows?: boolean;
   balances?: boolean;
   substations?: boolean;
 }
 
+/** With an id, it can be selected. A line ties it `to` another point. */
+type Dot = { point: Point; radius: number; id?: string; tip?: string[]; text?: string; to?: Point };
+type DotGroup = { label: string; colour: string; hollow?: boolean; faint?: boolean; dots: Dot[] };
+type Scene = { layer: MapLayer; dots: DotGroup[]; sites: PlacedSite[] };
+type ShowTip = (lines?: (string | false)[], latlng?: L.LatLng) => void;
+/** Of any table. */
+type Row = Partial<Station & Site & Substation & Kerb & CountRow & RowExtras>;
+type RowExtras = Record<"number" | "load" | "change" | "overflow" | "utilisation" | "wait" | "max_ports", number> & {
+  on: boolean;
+  keep: boolean;
+  note: string;
+};
 type PlacedSite = Site & { point: Point };
 type Child = Node | string | number | boolean | null | undefined;
 type DrawControl = { _map: L.Map; options: { edit: { featureGroup: L.FeatureGroup } } };

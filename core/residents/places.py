@@ -121,6 +121,15 @@ def candidates_of(
     )
 
 
+def junction_near(basemap: Basemap, lon: float, lat: float) -> str:
+    """The id of the nearest junction that may have a charger."""
+    network, nodes = basemap.network, _junctions(basemap)
+    if not len(nodes):
+        raise InputError("This area has no junction on a street below primary.")
+    nearest = np.hypot(*((network.lonlat[nodes] - (lon, lat)) * network.metres.scale).T).argmin()
+    return f"{PREFIX}node/{network.node_id[nodes[nearest]]}"
+
+
 def _junctions(basemap: Basemap) -> Ints:
     """The area's nodes on streets below primary, slip roads apart."""
     network = basemap.network

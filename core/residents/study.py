@@ -65,7 +65,9 @@ def _advice(kerbside: Kerbside) -> list[str]:
         notes.append(
             Note(
                 f"Kerbside chargers cover {100 * layout.share:.1f} % of {whom}, "
-                f"short of the {settings.cover_pct:g} % target. {cause}"
+                f"short of the {settings.cover_pct:g} % target. {cause}",
+                "Set the number",
+                see="residents.chargers",
             )
         )
     if settings.chargers is not None and placed < settings.chargers:

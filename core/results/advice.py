@@ -40,7 +40,11 @@ def _named(plan: Design, which: Bools) -> str:
 def _demand(plan: Design) -> Iterator[str]:
     scenario, arrivals = plan.scenario, plan.study.arrivals
     if not arrivals.any():
-        yield Note("No cars arrive to charge, so no station needs more than one port. Raise the electric share.")
+        yield Note(
+            "No cars arrive to charge, so no station needs more than one port. Raise the electric share.",
+            "Set the electric share",
+            see="demand.ev_share_pct",
+        )
     if scenario.traffic.counts and scenario.demand.method == "saturation":
         yield "Demand comes from full roads, so the traffic counts do not change it."
     if scenario.traffic.hourly in ("custom", "fast_charger") and scenario.demand.arrivals is None:
@@ -51,7 +55,9 @@ def _demand(plan: Design) -> Iterator[str]:
     if (stranded := _stranded(plan)) > NOTICEABLE and plan.limits.arrivals.any():
         yield Note(
             f"{figure(stranded)} vehicles an hour have no station within half their range by road, and go "
-            "unserved. Add a station near them, or raise the range."
+            "unserved. Add a station near them, or raise the range.",
+            "Set the range",
+            see="demand.range_km",
         )
     measured, expected = measured_against_expected(plan.study) or (0.0, 0.0)
     if measured and expected and max(measured / expected, expected / measured) > _MEASURED_WITHIN:
@@ -74,17 +80,23 @@ def _unserved(plan: Design) -> Iterator[str]:
         yield Note(
             f"{figure(arrivals)} vehicles an hour arrive, but {counted(len(plan.stations), 'station')} can "
             f"serve only {figure(arrivals - unserved)}: {cause} are full. Open more stations, tick more "
-            "sites or raise the most ports a site."
+            "sites or raise the most ports a site.",
+            "Set the most ports a site",
+            see="sites.max_ports",
         )
     if level and len(plan.stations) <= level:
         yield Note(
             f"With only {counted(len(plan.stations), 'station')}, an N-{level} outage leaves none. "
-            "Add stations for backup, or size for a smaller outage."
+            "Add stations for backup, or size for a smaller outage.",
+            "Change the goal",
+            see="siting.goal",
         )
     elif plan.worst_unserved - unserved > NOTICEABLE and (plan.scenario.traffic.seed is None or not unserved):
         yield Note(
             f"In the worst N-{level} outage {figure(plan.worst_unserved)} vehicles an hour go unserved, because the "
-            "other stations are full or out of range. Open more stations or raise the most ports a site."
+            "other stations are full or out of range. Open more stations or raise the most ports a site.",
+            "Set the most ports a site",
+            see="sites.max_ports",
         )
 
 
@@ -137,7 +149,11 @@ def _chargers(plan: Design) -> Iterator[str]:
 def _sizing(plan: Design) -> Iterator[str]:
     rule, sizes, charger = plan.study.rule, plan.sizes, plan.study.rule.charger
     if (capped := rule.ports(sizes.load, plan.limits.existing_serving) > sizes.ports_to_add).any():
-        yield Note(f"The design load needs more ports than the site may have at: {_named(plan, capped)}.")
+        yield Note(
+            f"The design load needs more ports than the site may have at: {_named(plan, capped)}.",
+            "Set the most ports a site",
+            see="sites.max_ports",
+        )
     utilisation = rule.waits(sizes.load, sizes.serving_ports).utilisation
     if rule.settings.rule == "paper" and utilisation.max() >= 1:
         yield Note(
@@ -158,7 +174,11 @@ def _sizing(plan: Design) -> Iterator[str]:
     if (over := plan.hourly_kwh(plan.normal.load).max(axis=1) > sizes.installed_kw * (1 + 1e-9)).any():
         yield f"In some hours the energy asked for passes the installed power at: {_named(plan, over)}."
     if charger.port_price_usd is None and plan.scenario.costs.port is None:
-        yield Note("Battery swap bays have no published price, so the cost leaves them out. Enter a port price.")
+        yield Note(
+            "Battery swap bays have no published price, so the cost leaves them out. Enter a port price.",
+            "Set a price",
+            see="costs.port",
+        )
 
 
 def _grid(plan: Design) -> Iterator[str]:
@@ -177,7 +197,9 @@ def _grid(plan: Design) -> Iterator[str]:
     if kiosks := [substations[each] for each in grid.crowded if substations[each].headroom_kva is None]:
         yield Note(
             f"For want of a larger substation, these kiosks feed more than {KIOSK_STATIONS} stations or half a "
-            f"cable's load: {listed(kiosks)}. Place or upload a primary substation."
+            f"cable's load: {listed(kiosks)}. Place or upload a primary substation.",
+            "Add a substation",
+            see="grid.mapped",
         )
     if (doubled := grid.circuits > 1).any():
         yield (
@@ -189,5 +211,7 @@ def _grid(plan: Design) -> Iterator[str]:
             yield Note(
                 f"{load.site.name} has {load.site.headroom_kva:,.0f} kVA of headroom, but its stations draw "
                 f"{load.peak_n0_kva:,.0f} kVA at the peak and {load.peak_n1_kva:,.0f} kVA in the worst outage. "
-                "No other substation has room for them."
+                "No other substation has room for them.",
+                "Add a substation",
+                see="grid.mapped",
             )

@@ -1,4 +1,4 @@
-"""One colour for each station, the same on the page and in the report."""
+"""Colours that tell neighbouring stations' service areas apart."""
 
 # After Paul Tol's and Okabe & Ito's palettes for colour-blind readers; all dark enough for white text.
 STATION_COLOURS = (

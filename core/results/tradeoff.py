@@ -16,7 +16,7 @@ from core.results.plan import Plan
 from core.results.solution import solution_of
 from core.runtime.arrays import Bools
 from core.runtime.errors import InputError
-from core.runtime.storage import Cache
+from core.runtime.storage import Cache, digest
 from core.scenario.io import with_settings
 from core.siting.goals import Siting, Watcher
 from core.siting.goals.budget import Budget
@@ -55,10 +55,20 @@ def tradeoff(
     plan: Plan, progress: Callable[[float], None] = lambda done: None, cache: Cache | None = None
 ) -> list[Point]:
     """This plan and the others that none beats, the cheapest first. They share its demand, prices and cover."""
-    study = plan.goal.with_free_choice()
+    study, cache = plan.goal.with_free_choice(), cache or Cache()
+    apart: Any = {"name": True, "outage": True, "solution": True, "siting": {"goal", "budget"}}
+    key = digest(study.scenario.model_dump_json(exclude=apart), study.basemap.key, study.basemap.chargers_key)
+    points = cache.remember(f"tradeoff/{key}", lambda: _other_plans(study, progress, cache))
+    own = _point(plan, {})
+    others = list({(point.cost, point.ports): point for point in [*points, own]}.values())
+    kept = [point for point in others if point is own or not any(map(point.is_beaten_by, others))]
+    return sorted(kept, key=lambda point: point.cost)
+
+
+def _other_plans(study: Study, progress: Callable[[float], None], cache: Cache) -> list[Point]:
     whole = WholeCost(study)
     whole.check()
-    tables, steps = Tables(study, whole.required, cache or Cache()), len(_TIME_VALUES) + len(_SHORT_BUDGETS)
+    tables, steps = Tables(study, whole.required, cache), len(_TIME_VALUES) + len(_SHORT_BUDGETS)
     points = []
     for done, time_value in enumerate(_TIME_VALUES):
         progress(done / steps)
@@ -71,11 +81,7 @@ def tradeoff(
         with suppress(InputError):  # too little for a single station
             found = goal.solve(tables, Watcher(), _EFFORT)
             points.append(_taken(goal, goal.rationed_design(goal.opened(found.open))))
-
-    own = _point(plan, {})
-    others = list({(point.cost, point.ports): point for point in [*points, own]}.values())
-    kept = [point for point in others if point is own or not any(map(point.is_beaten_by, others))]
-    return sorted(kept, key=lambda point: point.cost)
+    return points
 
 
 def _cheapest_when_time_is_worth(multiple: float, goal: WholeCost, tables: Tables) -> Design:

@@ -5,10 +5,12 @@ from typing import Annotated, Any, Literal, TypeVar
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from core.runtime.errors import InputError
-from core.scenario.base import Id, Text
+from core.scenario.base import Id, Lat, Lon, Text
 
 Key = Annotated[str, Field(pattern="^[0-9a-f]{24}$")]
-Study = Literal["phasing", "curve", "tradeoff", "safe_bets", "alternatives", "dispatch", "rounds"]
+Study = Literal[
+    "phasing", "curve", "tradeoff", "safe_bets", "today", "count_next", "alternatives", "dispatch", "rounds"
+]
 
 
 class Message(BaseModel):
@@ -30,6 +32,15 @@ class StudyRequest(About):
 class ExportRequest(About):
     name: Text = "Untitled plan"
     style: Literal["comma", "semicolon"] = "comma"
+
+
+class PinRequest(ExportRequest):
+    today: bool = False  # the existing chargers, in place of the plan
+
+
+class PointRequest(About):
+    lon: Lon
+    lat: Lat
 
 
 class FileRequest(Message):
@@ -76,6 +87,7 @@ class Look(Message):
     year: Annotated[int, Field(ge=0, le=20)] | None = None
     selected: Id | None = None
     pinned: Snapshot | None = None
+    open: bool | None = None  # whether the tab is unfolded
 
 
 Shape = TypeVar("Shape", bound=Message)

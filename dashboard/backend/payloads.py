@@ -9,11 +9,11 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
-from core.design.critical import critical_cases
-from core.exports import tables
+from core.demand.counts.checks import RANGE_SDS
+from core.demand.uncertainty import log_sd
+from core.design.design import REACH_ROUNDING
+from core.exports import residents, tables
 from core.flows.assignment import Assignment
-from core.flows.design_loads import increase_pct
-from core.flows.outages import NOTICEABLE, UNSERVED
 from core.operation.state import State
 from core.results.palette import station_colour
 from core.results.plan import Plan
@@ -21,8 +21,12 @@ from core.results.solution import solution_of
 from core.roads.network import Network
 from core.roads.sites import KIND_LABELS, Site, ticked_sites
 from core.runtime.arrays import Floats, Ints, sums
-from core.runtime.words import counted, figure
+from core.runtime.words import money
 from core.scenario.sites import Kind, SiteSettings
+from dashboard.backend import headline
+from dashboard.backend.cards import COUNT_PREFIX
+
+_STRAY = 0.005  # of the demand, on each side
 
 
 def packed(values: Any, dtype: str) -> dict[str, str]:
@@ -80,6 +84,9 @@ def plan_payload(plan: Plan) -> dict[str, Any]:
     stations = tables.stations(plan, with_pairs=plan.solved.has_pairs).assign(
         colour=[station_colour(index) for index in range(len(plan.ids))],
         at_node=[site.node for site in plan.stations],
+        cost_words=list(map(money, plan.costs().total)),
+        yearly_words=list(map(money, plan.yearly.paid)),
+        yearly_paid=plan.yearly.paid,
         utilisation_n0=normal.utilisation,
         wait_n0=np.where(np.isinf(normal.wait_min), -1, normal.wait_min),
     )
@@ -117,54 +124,74 @@ def plan_payload(plan: Plan) -> dict[str, Any]:
         "minutes": packed(minutes, "f4"),
         "unserved": packed(unserved, "f4"),
         "short": packed(study.demand.origin_node[plan.goal.lacking_backup(plan)], "i4"),
-        "weakest": _weakest(plan),
+        "focus": _focus(plan),
+        "trafficRange": packed(10 * np.exp(RANGE_SDS * log_sd(network, study.traffic)), "i1"),
+        "vehiclesToday": packed(study.traffic.today_per_day, "f4"),
+        "counts": _counts(plan),
+        "kerbside": records(residents.kerbside(plan, normal)),
+        **_zones(plan),
+        **headline.about_the_plan(plan),
     }
 
 
-def _weakest(plan: Plan) -> dict[str, Any]:
-    (case,) = critical_cases(plan, 1, 1)
-    index = case.out[0]
-    unserved, minutes, _ = plan.solved.single[index, UNSERVED:]
-    effect = f"+{100 * minutes / (plan.normal.vehicle_minutes or 1):.0f} % driving"
-    if unserved > 1e-6:
-        effect = f"{figure(unserved)}/h unserved"
-    return {"id": plan.ids[index], "label": plan.labels[index], "effect": effect, "words": case.words}
+def _focus(plan: Plan) -> list[float]:
+    """The box to show: the drawn area, or else the stations and all but the stray ends of the demand."""
+    study = plan.study
+    if study.basemap.area is not None:
+        return list(study.basemap.area.bounds)
+    points, weights = study.network.lonlat[study.demand.origin_node], study.demand.weights + 1e-12
+    most = [np.quantile(axis, [_STRAY, 1 - _STRAY], weights=weights, method="inverted_cdf") for axis in points.T]
+    corners = np.vstack([np.transpose(most), [(site.lon, site.lat) for site in plan.stations]])
+    return [*corners.min(axis=0).tolist(), *corners.max(axis=0).tolist()]
+
+
+def _counts(plan: Plan) -> list[dict[str, Any]]:
+    checks = plan.study.traffic.counts
+    rows = checks.rows() if checks else []
+    table = tables.counts(plan).assign(
+        id=[f"{COUNT_PREFIX}{index}" for index in range(len(rows))],
+        road_lon=[row.road_lon for row in rows],
+        road_lat=[row.road_lat for row in rows],
+    )
+    return records(table)
+
+
+def _zones(plan: Plan) -> dict[str, Any]:
+    population = plan.study.residents.population if plan.study.residents else None
+    lon, lat = population.lonlat.T if population else ((), ())
+    people = population.people if population else ()
+    return {"zoneLon": packed(lon, "f4"), "zoneLat": packed(lat, "f4"), "zonePeople": packed(people, "f4")}
+
+
+def _zones_served(plan: Plan, state: State) -> dict[str, Any]:
+    """How many stations that are on each zone has within reach, up to two, and whether it can walk to a charger."""
+    near: Any = ()
+    if plan.study.residents:
+        in_reach = plan.problem.minutes[:, state.is_open] <= plan.scenario.siting.reach_min * REACH_ROUNDING
+        near = np.append(np.minimum(in_reach.sum(axis=1), 2), 0)[plan.study.zone_origin]
+    walks = state.kerbside.charger >= 0 if state.kerbside else ()
+    return {"zoneStations": packed(near, "i1"), "zoneWalks": packed(walks, "i1")}
 
 
 def state_payload(plan: Plan, state: State) -> dict[str, Any]:
-    result, network, sizes = state.assignment, plan.study.network, plan.sizes
+    result, network = state.assignment, plan.study.network
     sections = np.flatnonzero(np.abs(result.section_flow - plan.normal.section_flow) > 1e-9)
     before, after = _by_node(plan, plan.normal), _by_node(plan, result)
     arrivals = [
         sums(plan.study.demand.origin_node, each, network.nodes) for each in (plan.study.arrivals, state.arrivals)
     ]
     nodes = np.flatnonzero((np.abs(np.subtract([*before, arrivals[0]], [*after, arrivals[1]])) > 1e-9).any(axis=0))
-    costs = plan.scenario.costs
     return {
         "off": state.off,
         "level": state.level,
         "isNormal": bool(state.is_open.all()),
-        "words": outage_in_words(plan, state),
-        "figures": [
-            ["stations", f"{len(plan.ids):,}", "stations"],
-            [
-                "ports",
-                f"{sizes.ports.sum():,}",
-                "ports" + (f", {sizes.ports_to_add.sum():,} new" if (sizes.ports > sizes.ports_to_add).any() else ""),
-            ],
-            ["power", f"{sizes.installed_kw.sum() / 1000:,.2f} MW", "installed"],
-            [
-                "arrivals",
-                figure(state.arrivals.sum()),
-                "cars in peak hour" + (f", {figure(result.unserved)} unserved" if result.unserved > 1e-6 else ""),
-            ],
-            ["drive", f"{result.mean_drive_min:.2f} min", "mean drive"],
-            ["cost", money(plan.costs().total.sum()), f"{costs.currency} to build"],
-        ],
+        "words": headline.outage_in_words(plan, state),
+        "figures": headline.figures(plan, state),
         "isOpen": state.is_open.tolist(),
         "load": result.load.round(4).tolist(),
         "asked": state.asked.round(4).tolist(),
         "overflow": state.overflow.round(4).tolist(),
+        "isFull": (state.turned_away + state.overflow > 0).tolist(),
         "utilisation": state.utilisation.round(4).tolist(),
         "wait": np.where(np.isinf(state.wait_min), -1, state.wait_min.round(6)).tolist(),
         "beyond": result.beyond(plan.scenario.siting.reach_min),
@@ -175,34 +202,5 @@ def state_payload(plan: Plan, state: State) -> dict[str, Any]:
         "minutes": packed(after[1][nodes], "f4"),
         "unserved": packed(after[2][nodes], "f4"),
         "arrivals": packed(arrivals[1][nodes], "f4"),
+        **_zones_served(plan, state),
     }
-
-
-def money(amount: float) -> str:
-    return f"{amount / 1e6:,.2f} M" if abs(amount) >= 1e6 else f"{amount:,.0f}"
-
-
-def outage_in_words(plan: Plan, state: State) -> str:
-    result, off = state.assignment, np.array(plan.labels)[~state.is_open].tolist()
-    if not off:
-        return "All stations are on. Click one to switch it off."
-    if not state.is_open.any():
-        return "Every station is off, so nobody can charge. Switch one on."
-    gain = np.where(state.is_open, result.load - plan.normal.load, 0)
-    effects = []
-    if gain.max() > 1e-9:
-        index = int(gain.argmax())
-        rise, wait = increase_pct(result.load, plan.normal.load)[index], state.wait_min[index]
-        more = f"+{rise:,.0f}\N{NO-BREAK SPACE}%" if rise < 1e4 else f"+{figure(gain[index])} an hour"
-        queue = "its queue keeps growing" if np.isinf(wait) else f"mean wait {wait:.1f} min"
-        effects.append(f"{plan.labels[index]} {plan.stations[index].name} gains most: {more}, {queue}.")
-    if (turned_away := state.turned_away - plan.state(()).turned_away).max() > NOTICEABLE:
-        index = int(turned_away.argmax())
-        asked, served = figure(state.asked[index]), figure(result.load[index])
-        effects.append(f"{plan.labels[index]} is full: it is asked for {asked} an hour and serves {served}.")
-    if late := int((state.late_share > 1 - plan.scenario.sizing.share_pct / 100 + 1e-9).sum()):
-        effects.append(f"Waits are too long at {counted(late, 'station')}.")
-    if result.unserved > 1e-6:
-        effects.append(f"{figure(result.unserved)} an hour go unserved.")
-    which = " and ".join(off) if len(off) <= 2 else counted(len(off), "station")
-    return f"{which} off. {' '.join(effects) or 'No other station gains drivers.'}"

@@ -3,14 +3,18 @@
 from collections.abc import Callable
 from typing import Any
 
+import core
+from core.demand.uncertainty import roads_to_count
 from core.exports import tables
 from core.operation import dispatch
 from core.results import whatif
-from core.results.phasing import phase
+from core.results.phasing import Phasing, phase
+from core.results.plan import Plan
 from core.results.safe_bets import safe_bets
 from core.results.tradeoff import tradeoff
 from core.runtime.errors import InputError
 from core.runtime.storage import digest
+from core.scenario.io import with_settings
 from dashboard.backend import plans
 from dashboard.backend.messages import About, Study
 from dashboard.backend.settings import backend
@@ -37,6 +41,8 @@ def make(study: Study, about: About, progress: Callable[[float], None] = lambda 
         "curve": lambda: whatif.stations_curve(plan, progress),
         "tradeoff": lambda: tradeoff(plan, progress, backend().workspace.cache),
         "safe_bets": lambda: safe_bets(plan, progress, backend().workspace.cache),
+        "today": lambda: _todays_network(plan),
+        "count_next": lambda: roads_to_count(plan.study.network, plan.study.traffic),
         "alternatives": lambda: whatif.alternatives(plan, [str(about.selected)]),
         "dispatch": lambda: dispatch.dispatch(plan, state),
         "rounds": lambda: tables.rounds(plan, state),
@@ -44,3 +50,10 @@ def make(study: Study, about: About, progress: Callable[[float], None] = lambda 
     result = makers[study]()
     backend().workspace.cache.set(f"study/{digest(needs(study, about))}", result)
     return result
+
+
+def _todays_network(plan: Plan) -> tuple[Plan, Phasing]:
+    """The existing chargers under the same demand."""
+    changes = {"siting.goal": "existing", "solution": None, "residents.chargers": None, "residents.cover_pct": None}
+    today = core.plan(with_settings(plan.scenario, changes), backend().workspace)
+    return today, phase(today)

@@ -11,6 +11,7 @@ from typing import Any
 from core.runtime.errors import ChargeplanError, StorageError
 from core.runtime.news import listening
 from dashboard.backend.logs import start_logging
+from dashboard.backend.plans import PlanGoneError
 from dashboard.backend.settings import backend
 from dashboard.jobs import launcher, tasks
 from dashboard.jobs.book import Book
@@ -67,6 +68,7 @@ def _run(job: str, request: Any, queued: bool) -> None:
             result = tasks.perform(report, request)
     except ChargeplanError as error:
         result = {"error": str(error), "retry": not isinstance(error, ValueError)}
+        result["gone"] = isinstance(error, PlanGoneError)
     except MemoryError:
         result = {"error": "The server ran out of memory. Plan a smaller area, or fewer stations."}
     except Exception:

@@ -2,12 +2,11 @@
 
 from dash import Dash
 
-from dashboard.panels import compare, energy, grid, growth, outages, sidebar, sites, solver, stations
+from dashboard.panels import compare, energy, grid, money, outages, residents, sidebar, sites, stations, trust
 from dashboard.panels.frame import tell_scripts
 
 __all__ = ["TABS", "register", "tell_scripts"]
-
-TABS = tuple(module.PANEL for module in (stations, sites, outages, energy, growth, grid, solver, compare))
+TABS = tuple(module.PANEL for module in (stations, sites, money, residents, outages, energy, grid, trust, compare))
 
 
 def register(app: Dash) -> None:

@@ -5,16 +5,16 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from core.results.palette import station_colour
 from core.results.plan import Plan
 
-INK = "#1b2733"
+INK = "#17242f"
 GREY = "#8a96a3"
 PAPER = "#f4f6f8"
-BLUE = "#0072b2"
+BLUE = "#0b5c96"
+GREEN = "#00795c"
 SKY = "#56b4e9"
 AMBER = "#e69f00"
-ORANGE = "#d55e00"
+ORANGE = "#c8500a"
 RED = "#b00020"  # a limit, or what passes it
 FADED = 0.4  # the opacity of what is not selected
 RIGHT_AXIS = {"overlaying": "y", "side": "right", "showgrid": False, "tickmode": "auto", "rangemode": "tozero"}
@@ -70,8 +70,3 @@ def highlighting(index: int | None) -> dict[str, Any]:
 def station_names(plan: Plan) -> list[str]:
     """Each station's label and name, safe to show in a chart."""
     return [f"{label} {as_text(site.name)}" for label, site in zip(plan.labels, plan.stations, strict=True)]
-
-
-def station_colours(plan: Plan) -> list[str]:
-    """Each station's colour, as on the map."""
-    return [station_colour(index) for index in range(len(plan.ids))]

@@ -1,5 +1,6 @@
 """The current plan against a pinned one."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +9,10 @@ from dash import html
 from core.flows.outages import UNSERVED, VEHICLE_MINUTES
 from core.results.phasing import Phasing
 from core.results.plan import Plan
+from core.results.reach import reach_by_group
+from core.runtime.words import duration, figure, money
 from dashboard.backend.messages import PinnedStation, Snapshot
-from dashboard.panels.frame import WORKING, Content, Panel, Shown, View
+from dashboard.panels.frame import WORKING, Content, Panel, Shown, View, empty
 from dashboard.panels.parts import box, button, table
 
 
@@ -17,7 +20,7 @@ class Figure(NamedTuple):
     """How one of a snapshot's figures is shown."""
 
     label: str
-    decimals: int = 0
+    words: Callable[[float], str] = "{:,.0f}".format
 
 
 class Change(NamedTuple):
@@ -34,15 +37,23 @@ FIGURES = {
     "stations": Figure("Stations"),
     "ports": Figure("Ports"),
     "installed_kw": Figure("Installed kW"),
-    "cost": Figure("Cost"),
-    "arrivals": Figure("Cars in the peak hour", decimals=1),
-    "mean_drive_min": Figure("Mean drive, min", decimals=2),
-    "unserved": Figure("Unserved an hour", decimals=1),
-    "unserved_n1": Figure("Unserved in the worst N-1", decimals=1),
-    "minutes_n1": Figure("Vehicle-minutes in the worst N-1", decimals=1),
-    "trench_km": Figure("Trench, km", decimals=2),
+    "cost": Figure("Cost to build", money),
+    "yearly_cost": Figure("A year, with drivers' time", money),
+    "cost_per_kwh": Figure("Cost a kWh", "{:.3f}".format),
+    "arrivals": Figure("Cars in the peak hour", figure),
+    "mean_drive_min": Figure("Mean drive", duration),
+    "within_reach_pct": Figure("Drivers within reach, %"),
+    "unserved": Figure("Unserved an hour", figure),
+    "unserved_n1": Figure("Unserved in the worst outage", figure),
+    "minutes_n1": Figure("Vehicle-minutes in the worst outage", figure),
+    "residents_pct": Figure("Residents within reach, %"),
+    "residents_n1_pct": Figure("The same in the worst outage, %"),
+    "kerbside": Figure("Kerbside chargers"),
+    "kerbside_cost": Figure("Their cost", money),
+    "kerbside_pct": Figure("Homes within a walk of one, %"),
+    "trench_km": Figure("Trench, km", "{:,.1f}".format),
     "substation_kva": Figure("Highest substation peak, kVA"),
-    "first_year_cost": Figure("Spent in year 0"),
+    "first_year_cost": Figure("Spent in year 0", money),
 }
 
 
@@ -63,17 +74,28 @@ def snapshot(plan: Plan, phases: Phasing, name: str) -> Snapshot:
         "substation_kva": max((load.peak_n1_kva for load in plan.substation_loads), default=0),
         "first_year_cost": phases.cost[0].sum(),
     }
+    figures |= {"yearly_cost": plan.yearly.total.sum(), "cost_per_kwh": plan.cost_per_kwh}
+    figures["within_reach_pct"] = 100 * plan.covered_share
+    if people := reach_by_group(plan).get("people"):
+        figures |= {"residents_pct": 100 * people.share, "residents_n1_pct": 100 * people.worst_share}
+    if kerbside := plan.study.kerbside:
+        figures |= {"kerbside": len(kerbside.places), "kerbside_cost": kerbside.cost.sum()}
+        figures["kerbside_pct"] = 100 * kerbside.layout.share
     opens_in = (phases.ports > 0).argmax(axis=0).tolist()
     facts = zip(plan.stations, plan.sizes.ports.tolist(), costs.round(), opens_in, strict=True)
     return Snapshot(
         name=name,
         currency=plan.scenario.costs.currency,
-        figures={key: round(float(value), 4) for key, value in figures.items()},
+        figures={key: round(float(value), 4) for key, value in figures.items() if value is not None},
         stations=[
             PinnedStation(id=site.id, name=site.name, lon=site.lon, lat=site.lat, ports=ports, cost=cost, year=year)
             for site, ports, cost, year in facts
         ],
     )
+
+
+def _signed(words: Callable[[float], str], change: float) -> str:
+    return f"{'+' if change >= 0 else '−'}{words(abs(change))}"
 
 
 def _what_changed(old: PinnedStation | None, new: PinnedStation | None) -> str | None:
@@ -100,7 +122,7 @@ def changes(pinned: Snapshot, current: Snapshot, labels: dict[str, str]) -> list
                 what=what,
                 ports=" → ".join(str(each.ports) if each else "–" for each in (old, new)),
                 year=" → ".join(str(each.year) if each else "–" for each in (old, new)),
-                cost=f"{cost:+,.0f}",
+                cost=_signed(money, cost),
             )
             rows.append(change)
     return sorted(rows, key=lambda row: row.what)
@@ -109,16 +131,17 @@ def changes(pinned: Snapshot, current: Snapshot, labels: dict[str, str]) -> list
 def _compare(shown: Shown) -> Content:
     pinned = shown.look.pinned
     if pinned is None:
-        return Content(
-            aside=[html.P("Pin this plan, then change anything, to see the two side by side here and on the map.")]
-        )
+        return empty("Pin this plan, then change anything, to see the two side by side here and on the map.")
     if (phases := shown.study("phasing")) is None:
         return WORKING
     current, rows = snapshot(shown.plan, phases, ""), []
-    for key, (label, decimals) in FIGURES.items():
-        old, new = pinned.figures.get(key), current.figures[key]
-        change = "" if old is None or round(new - old, decimals) == 0 else f"{new - old:+,.{decimals}f}"
-        rows.append((label, "–" if old is None else f"{old:,.{decimals}f}", f"{new:,.{decimals}f}", change))
+    for key, (label, words) in FIGURES.items():
+        old, new = pinned.figures.get(key), current.figures.get(key)
+        if old is not None or new is not None:
+            before, now = ("–" if each is None else words(each) for each in (old, new))
+            rows.append(
+                (label, before, now, "" if old is None or new is None or before == now else _signed(words, new - old))
+            )
     header = [f"Money in {current.currency}", f"Pinned: {pinned.name}", "Now", "Change"]
     if pinned.currency != current.currency:
         header[0] += f" (pinned: {pinned.currency})"
@@ -135,5 +158,9 @@ PANEL = Panel(
     name="compare",
     title="Compare",
     views={"compare": View("Pinned and current", _compare)},
-    tools=(button("Pin the current plan", "pin"), button("Unpin", "unpin")),
+    tools=(
+        button("Pin the current plan", "pin"),
+        button("Pin today's chargers", "compareToday"),
+        button("Unpin", "unpin"),
+    ),
 )

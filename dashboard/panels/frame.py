@@ -1,5 +1,6 @@
 """What the tabs under the map share: a row of views, a chart, and words beside it."""
 
+import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -13,7 +14,7 @@ from core.results.plan import Plan
 from core.runtime.errors import ChargeplanError
 from dashboard.backend import plans, studies
 from dashboard.backend.messages import About, Look, Study, checked
-from dashboard.panels.parts import attributes, box, button
+from dashboard.panels.parts import attributes, box, button, folded
 
 
 @dataclass
@@ -53,18 +54,22 @@ class Content(NamedTuple):
 
 
 class View(NamedTuple):
-    """One of a tab's views: the words on its button, and what fills it."""
+    """One of a tab's views: the words on its button, and what fills it. Names differ across all the tabs."""
 
     label: str
-    content: Callable[[Shown], Content]
+    content: Callable[[Shown], Content] | None = None  # None if the scripts' table is all that it has
+    has_table: bool = False
+    follows_outage: bool = False
+    is_detail: bool = False  # for a specialist, and so in a menu
+    layer: str | None = None  # that the map turns to
 
 
 WORKING = Content(aside=[html.P("Working it out…", className="quiet working")])
 
 
-def only_the_grid(_shown: Shown) -> Content:
-    """For a view that the scripts fill."""
-    return Content()
+def empty(words: str, *buttons: Any) -> Content:
+    """For a view that has nothing to show yet, with what would fill it."""
+    return Content(aside=[box([html.P(words), box(list(buttons), "row wrap")], "empty")])
 
 
 @dataclass(frozen=True)
@@ -78,7 +83,16 @@ class Panel:
     tools: tuple[Any, ...] = ()
 
     def layout(self) -> html.Div:
-        views = [button(view.label, "view", name, aria_pressed="false") for name, view in self.views.items()]
+        def view_buttons(is_detail: bool) -> list[html.Button]:
+            return [
+                button(view.label, "view", name, aria_pressed="false", data_about=json.dumps(_for_scripts(view)))
+                for name, view in self.views.items()
+                if view.is_detail == is_detail
+            ]
+
+        views: list[Any] = view_buttons(is_detail=False)
+        if details := view_buttons(is_detail=True):
+            views.append(folded("In detail", box(details, "items"), class_name="menu"))
         config: Any = {"displayModeBar": False, "responsive": True}
         scrolls = {"tabIndex": 0, "role": "region"}
         body = [
@@ -107,7 +121,7 @@ class Panel:
         try:
             shown = Shown(checked(About, ask), checked(Look, ask), told)
             view = self.views.get(shown.look.views.get(self.name, ""), next(iter(self.views.values())))
-            figure, aside = view.content(shown)
+            figure, aside = view.content(shown) if view.content else Content()
         except ChargeplanError as error:
             figure, aside = None, [html.P(str(error))]
             told["gone"] = isinstance(error, plans.PlanGoneError)
@@ -122,6 +136,15 @@ class Panel:
         tell_scripts(app, f"clicked:{name}", Input(f"{name}-chart", "clickData"))
 
 
+def _for_scripts(view: View) -> dict[str, Any]:
+    return {
+        "asks": view.content is not None,
+        "table": view.has_table or view.content is None,
+        "followsOutage": view.follows_outage,
+        "layer": view.layer,
+    }
+
+
 def tell_scripts(app: Dash, event: str, source: Input) -> None:
     """Pass a change on to assets/js/state/bus.mjs."""
     app.clientside_callback(
@@ -131,5 +154,5 @@ def tell_scripts(app: Dash, event: str, source: Input) -> None:
 
 def data_grid(name: str) -> dag.AgGrid:
     """Its columns and rows come from assets/js/ui/tables.mjs."""
-    options = {"rowHeight": 27, "headerHeight": 40, "animateRows": False, "stopEditingWhenCellsLoseFocus": True}
+    options = {"rowHeight": 30, "headerHeight": 40, "animateRows": False, "stopEditingWhenCellsLoseFocus": True}
     return dag.AgGrid(id=f"{name}-grid", getRowId="params.data.id", dashGridOptions=options, style={"height": "100%"})

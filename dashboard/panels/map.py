@@ -9,14 +9,17 @@ from dash import html
 from core.inputs.osm.tags import ROAD_CLASSES
 from dashboard.backend.settings import Settings
 from dashboard.panels.charts import INK
-from dashboard.panels.parts import attributes, box
+from dashboard.panels.parts import attributes, box, icon_button
 
 LAYERS = {
-    "flow": "Charging flows",
-    "change": "Change against N-0",
+    "flow": "Drivers on their way",
+    "change": "Change in an outage",
     "service": "Service areas",
     "drive": "Drive time",
-    "traffic": "Traffic (estimated)",
+    "people": "Who is left out",
+    "walk": "Who has no kerbside charger",
+    "traffic": "Traffic",
+    "sure": "How sure the traffic is",
     "grid": "Feeders",
 }
 OUTLINE = {"color": INK, "weight": 2, "opacity": 0.9, "fillOpacity": 0.02}  # of the area
@@ -56,21 +59,10 @@ def layout(settings: Settings) -> html.Div:
         )
     options = [html.Option(label, value=name) for name, label in LAYERS.items()]
     chooser = html.Select(options, id="layer", disable_n_clicks=True, **attributes(aria_label="Map layer"))
-    return box(
-        [
-            dl.Map(
-                layers,
-                id="map",
-                center=[0, 0],
-                zoom=2,
-                maxZoom=_MOST_ZOOM,
-                zoomSnap=0.25,
-                trackViewport=False,
-            ),
-            box([chooser, box(None, id="legend"), box(None, "player", id="hour-player")], "floating", id="layers"),
-            box(None, id="messages"),
-            box(None, "floating", id="banner", role="status"),
-            box(None, id="tip", role="tooltip", aria_hidden="true"),
-        ],
-        id="map-box",
-    )
+    leaflet = dl.Map(layers, id="map", center=[0, 0], zoom=2, maxZoom=_MOST_ZOOM, zoomSnap=0.25, trackViewport=False)
+    over_it = [
+        icon_button("fit", "Fit the plan", "fit", id="fit"),
+        box(None, id="tip", role="tooltip", aria_hidden="true"),
+    ]
+    key = box([chooser, box(None, "player", id="hour-player"), box(None, id="legend")], id="layers")
+    return box([box(None, id="guide"), box([leaflet, *over_it], id="map-box"), key], id="stage")

@@ -29,7 +29,12 @@ def button(label: Any, action: str, value: Any = None, class_name: str = "", **m
     return html.Button(label, className=class_name, type="button", disable_n_clicks=True, **extra)
 
 
-def folded(title: str, *children: Any, class_name: str = "more", open: bool = False) -> html.Details:
+def icon_button(icon: str, label: str, action: str, value: Any = None, **more: Any) -> html.Button:
+    """With one of the icons in assets/icons.css in place of its words."""
+    return button(None, action, value, f"icon icon-{icon}", aria_label=label, title=label, **more)
+
+
+def folded(title: Any, *children: Any, class_name: str = "more", open: bool = False) -> html.Details:
     """A section that opens at a click on its title."""
     content = [html.Summary(title, disable_n_clicks=True), *children]
     return html.Details(content, className=class_name, open=open, disable_n_clicks=True)
@@ -69,12 +74,14 @@ def control(key: str, kind: str, **details: Any) -> html.Div:
     return box(None, f"control {kind}", data_key=key, data_hint=hint, data_control=json.dumps(described))
 
 
-def slider(key: str, *, low: float, high: float, step: float, high_from_plan: str | None = None) -> html.Div:
+def slider(
+    key: str, *, low: float, high: float, step: float, high_from_plan: str | None = None, **details: Any
+) -> html.Div:
     """The box beside it takes any value that the setting allows, and the ends then stretch.
 
     `high_from_plan` names a field of the plan's payload that brings the upper end down, once there is a plan.
     """
-    return control(key, "slider", min=low, max=high, step=step, maxFromPlan=high_from_plan)
+    return control(key, "slider", min=low, max=high, step=step, maxFromPlan=high_from_plan, **details)
 
 
 def number(key: str, *, placeholder: str = "") -> html.Div:
@@ -82,9 +89,9 @@ def number(key: str, *, placeholder: str = "") -> html.Div:
     return control(key, "number", placeholder=placeholder)
 
 
-def choice(key: str, labels: Mapping[Any, str], *, kind: str = "choice") -> html.Div:
-    """One of these values or, with the kind "ticks", any of them."""
-    return control(key, kind, options=list(labels.items()))
+def choice(key: str, labels: Mapping[Any, str], *, kind: str = "choice", **details: Any) -> html.Div:
+    """One of these values, in a row or as a "list"; or, as "ticks", any of them."""
+    return control(key, kind, options=list(labels.items()), **details)
 
 
 def plain_control(key: str) -> html.Div:

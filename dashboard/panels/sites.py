@@ -7,7 +7,7 @@ from dashboard.panels.parts import button
 
 PANEL = Panel(
     name="sites",
-    title="Sites",
+    title="Where",
     views={},
     grid=data_grid("sites"),
     tools=(
@@ -15,6 +15,6 @@ PANEL = Panel(
         button("Tick those listed", "tickListed", True),
         button("Untick those listed", "tickListed", False),
         button("Remove own sites listed", "removeListed"),
-        html.Span("Double-click a name or number, or press Enter, to edit it.", className="quiet"),
+        html.Span("Double-click a cell to edit it.", className="quiet"),
     ),
 )

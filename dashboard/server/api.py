@@ -8,13 +8,14 @@ from typing import Any
 
 from flask import Blueprint, Response, request
 
+from core.residents.places import junction_near
 from core.runtime.errors import ChargeplanError, InputError, StorageError
 from core.runtime.jsontext import parse_json
 from core.runtime.limits import check_limit
 from core.scenario.io import parse_untrusted
-from dashboard.backend import downloads, links, payloads, plans, studies
+from dashboard.backend import cards, downloads, links, payloads, plans, studies
 from dashboard.backend.lasting import storage_lasts
-from dashboard.backend.messages import About, ExportRequest, checked
+from dashboard.backend.messages import About, ExportRequest, PinRequest, PointRequest, checked
 from dashboard.backend.settings import backend
 from dashboard.panels.compare import snapshot
 
@@ -60,8 +61,23 @@ def state() -> dict[str, Any]:
 
 @api.post("/pin")
 def pin() -> dict[str, Any]:
-    asked = checked(ExportRequest, _body())
+    asked = checked(PinRequest, _body())
+    if asked.today:
+        today, phases = studies.make("today", asked)
+        return snapshot(today, phases, "Today's chargers").model_dump()
     return snapshot(plans.fetch(asked.plan), studies.make("phasing", asked), asked.name).model_dump()
+
+
+@api.post("/card")
+def card() -> dict[str, Any]:
+    return cards.card_for(checked(About, _body()))
+
+
+@api.post("/kerb")
+def kerb() -> dict[str, Any]:
+    """The kerbside place nearest a point."""
+    asked = checked(PointRequest, _body())
+    return {"id": junction_near(plans.fetch(asked.plan).study.basemap, asked.lon, asked.lat)}
 
 
 @api.post("/export/<file>")

@@ -11,6 +11,8 @@ from core.examples import example
 from core.runtime.environment import env_text
 from core.runtime.errors import StorageError
 from core.scenario import Scenario
+from core.scenario.io import with_settings
+from core.scenario.presets import RECOMMENDED
 from dashboard import panels
 from dashboard.backend.settings import Backend, backend
 from dashboard.jobs import tasks
@@ -29,7 +31,7 @@ def assets_folder() -> Path:
 
 
 def create_app(opening: Scenario | None = None) -> Dash:
-    """The dashboard, which opens on the example unless given another scenario."""
+    """The dashboard. Unless given a scenario, it opens on the example with the recommended settings."""
     shared, server = backend(), Flask(__name__, static_folder=None)
     server.secret_key = _signing_secret(shared)
     server.config.update(COMPRESS_LEVEL=4, COMPRESS_STREAMS=True)
@@ -48,7 +50,7 @@ def create_app(opening: Scenario | None = None) -> Dash:
         background_callback_manager=JobManager(shared),
     )
     app.index_string = app.index_string.replace("<html>", '<html lang="en">')
-    app.layout = page.layout(shared, opening or example())
+    app.layout = page.layout(shared, opening or with_settings(example(), RECOMMENDED.settings))
     panels.register(app)
     for slot in page.JOB_SLOTS:
         app.callback(

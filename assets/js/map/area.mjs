@@ -1,8 +1,8 @@
 // The drawn area: Leaflet.draw's shapes and the scenario's polygon, kept the same.
 import { addActions, app, on, same } from "../state/bus.mjs";
-import { all, byId, say } from "../state/dom.mjs";
+import { all, button, byId, say } from "../state/dom.mjs";
 import { number } from "../state/numbers.mjs";
-import { edit, replace } from "../state/scenario.mjs";
+import { edit, replace, valueOf } from "../state/scenario.mjs";
 import { boundsOf, fit, goTo } from "./map.mjs";
 import { isRectangle, partsOf, polygonOf } from "./shapes.mjs";
 
@@ -17,15 +17,35 @@ function shapeOf(rings) {
 const coordinates = (shape) =>
   /** @type {Rings} */ (/** @type {L.Polygon} */ (shape).toGeoJSON(7).geometry.coordinates);
 
+/**
+ * An area away from the plan on screen is a new plan, and starts from the recommended settings.
+ * @param {Changes} changes
+ * @param {L.LatLngBounds | null} bounds
+ */
+function takeArea(changes, bounds) {
+  if (!app.plan || bounds?.intersects(boundsOf(app.plan.bounds))) return edit(changes);
+  const { recommended, defaults, opening } = app.config;
+  const own = Object.keys(recommended).filter((key) => !same(valueOf(key), recommended[key]));
+  const kept = Object.fromEntries(own.map((key) => [key, valueOf(key)]));
+  edit({ ...recommended, ...(app.scenario.name === opening.name && { name: defaults.name }), outage: [], ...changes });
+  const keep = button("Keep my settings", () => {
+    say("area");
+    edit(kept);
+  });
+  say("area", own.length > 0 && "A new area starts from the recommended settings.", { buttons: [keep] });
+}
+
+/** @param {Polygon} polygon */
+const takePolygon = (polygon) => takeArea({ "area.polygon": polygon }, L.geoJSON(polygon).getBounds());
+
 /** @param {Rings[]} parts */
 function setArea(parts) {
   const { polygon, shift } = polygonOf(parts);
   if (shift) app.map.panTo([app.map.getCenter().lat, app.map.getCenter().lng - shift], { animate: false });
-  edit({ "area.polygon": polygon });
+  takePolygon(polygon);
 }
 
 function sourceInWords() {
-  /** @param {Extract} extract */
   const extract = app.config.extracts.find((each) => each.id === app.plan.extract);
   if (extract) return extract.example ? "the bundled map" : extract.name;
   return app.plan.extract ? "your extract" : "OpenStreetMap";
@@ -88,7 +108,7 @@ export function startArea(control) {
     draw: (shape) => all(`.leaflet-draw-draw-${shape}`)[0].click(),
     areaFromView: () => setArea([coordinates(L.rectangle(map.getBounds().pad(-0.2)))]),
     outline(polygon) {
-      edit({ "area.polygon": polygon });
+      takePolygon(polygon);
       showArea();
     },
     open(scenario) {
@@ -97,7 +117,9 @@ export function startArea(control) {
     },
     extract({ id, name, bounds }) {
       const given = [app.config.opening, ...app.config.extracts].some((each) => each.name === app.scenario.name);
-      edit({ "area.polygon": null, "area.extract": id, ...(given && { name: name.split(".")[0] }) });
+      /** @type {Changes} */
+      const changes = { "area.polygon": null, "area.extract": id, ...(given && { name: name.split(".")[0] }) };
+      takeArea(changes, bounds.length ? boundsOf(bounds) : null);
       if (bounds.length) goTo(bounds);
     },
   });

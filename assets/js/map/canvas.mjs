@@ -1,14 +1,14 @@
-// Roads, sites and balances on one canvas: a stroke for each style, with detail thinned to the zoom.
+// Roads, sites, dots and balances on one canvas: a stroke for each style, with detail thinned to the zoom.
 import { app } from "../state/bus.mjs";
 import { rate } from "../state/numbers.mjs";
 import { project } from "../state/roads.mjs";
+import { INK, RED, ROAD, SLATE } from "./colours.mjs";
+import { radiusAt } from "./dots.mjs";
 import { hourShare } from "./layers.mjs";
 
 /** @typedef {CanvasRenderingContext2D} Context */
 /** @typedef {{ zoom: number, scale: number, origin: Point, box: [number, number, number, number] }} View */
-/** @typedef {{ layer: MapLayer, sites: PlacedSite[] }} Scene */
 
-const ROAD_COLOUR = "#c2c9d1";
 const CLOSE_ZOOM = 15.5; // from here each direction is drawn on its own side
 const BALANCE_ZOOM = 17;
 
@@ -37,7 +37,7 @@ export function roadCanvas() {
  * @param {View} view
  * @param {Scene} scene
  */
-function paint(context, view, { layer, sites }) {
+function paint(context, view, { layer, dots, sites }) {
   const { roads } = app;
   const close = view.zoom >= CLOSE_ZOOM;
   const thin = Math.min(1, Math.max(0.35, (view.zoom - 9) / 6));
@@ -65,13 +65,14 @@ function paint(context, view, { layer, sites }) {
   }
   context.lineJoin = "bevel";
   context.lineCap = close ? "round" : "butt";
-  stroke(context, view, plain[1], { colour: ROAD_COLOUR, width: 1 });
-  stroke(context, view, plain[0], { colour: ROAD_COLOUR, width: Math.max(1, 2 * thin) });
+  stroke(context, view, plain[1], { colour: ROAD, width: 1 });
+  stroke(context, view, plain[0], { colour: ROAD, width: Math.max(1, 2 * thin) });
   layer.styles.forEach((style, index) =>
     stroke(context, view, styled[index], { ...style, width: Math.max(1, style.width * thin) }),
   );
   paintAccess(context, view);
   paintSites(context, view, sites);
+  for (const group of dots) paintDots(context, view, group);
   if (layer.balances && view.zoom >= BALANCE_ZOOM) paintBalances(context, view);
 }
 
@@ -134,7 +135,7 @@ function paintAccess(context, { scale, origin }) {
     context.moveTo(from.x * scale - origin.x, from.y * scale - origin.y);
     context.lineTo(roads.x[at] * scale - origin.x, roads.y[at] * scale - origin.y);
   }
-  Object.assign(context, { strokeStyle: "#44515e", lineWidth: 1.2 });
+  Object.assign(context, { strokeStyle: SLATE, lineWidth: 1.2 });
   context.setLineDash([2, 3]);
   context.stroke();
 }
@@ -145,7 +146,7 @@ function paintAccess(context, { scale, origin }) {
  * @param {PlacedSite[]} sites
  */
 function paintSites(context, { scale, origin, zoom }, sites) {
-  const radius = Math.min(5, Math.max(1.5, zoom - 10.5));
+  const radius = Math.min(5, Math.max(2, zoom - 12));
   context.setLineDash([]);
   context.lineWidth = radius > 2 ? 1.5 : 0.6;
   for (const ticked of [false, true]) {
@@ -154,10 +155,47 @@ function paintSites(context, { scale, origin, zoom }, sites) {
       const [x, y] = [site.point.x * scale - origin.x, site.point.y * scale - origin.y];
       context.rect(x - radius * 0.85, y - radius * 0.85, radius * 1.7, radius * 1.7);
     }
-    Object.assign(context, { fillStyle: ticked ? "#44515e" : "#fff", strokeStyle: ticked ? "#fff" : "#44515e" });
+    Object.assign(context, { fillStyle: ticked ? SLATE : "#fff", strokeStyle: ticked ? "#fff" : SLATE });
     context.fill();
     context.stroke();
   }
+}
+
+/**
+ * @param {Context} context
+ * @param {View} view
+ * @param {DotGroup} group
+ */
+function paintDots(context, { scale, origin, zoom, box }, { colour, hollow, faint, dots }) {
+  /** @type {(point: Point) => [number, number]} */
+  const pixel = ({ x, y }) => [x * scale - origin.x, y * scale - origin.y];
+  const inView = dots.filter(({ point: { x, y } }) => x >= box[0] && y >= box[1] && x <= box[2] && y <= box[3]);
+  const [discs, ties, chosen] = [new Path2D(), new Path2D(), new Path2D()];
+  for (const dot of inView) {
+    const [[x, y], radius] = [pixel(dot.point), radiusAt(dot, zoom)];
+    discs.moveTo(x + radius, y);
+    discs.arc(x, y, radius, 0, 2 * Math.PI);
+    if (dot.id && dot.id === app.look.selected) chosen.arc(x, y, radius + 4, 0, 2 * Math.PI);
+    if (!dot.to) continue;
+    ties.moveTo(x, y);
+    ties.lineTo(...pixel(dot.to));
+  }
+  context.save();
+  context.setLineDash([]);
+  Object.assign(context, { strokeStyle: colour, lineWidth: 2, fillStyle: hollow ? "#fff" : colour });
+  context.stroke(ties);
+  Object.assign(context, {
+    strokeStyle: hollow ? colour : "#fff",
+    lineWidth: hollow ? 3 : 2,
+    globalAlpha: faint ? 0.6 : 1,
+  });
+  if (!faint) context.stroke(discs);
+  context.fill(discs);
+  Object.assign(context, { strokeStyle: INK, lineWidth: 2.5, fillStyle: "#fff", globalAlpha: 1 });
+  context.stroke(chosen);
+  Object.assign(context, { font: "bold 11px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
+  for (const dot of inView) if (dot.text) context.fillText(dot.text, ...pixel(dot.point));
+  context.restore();
 }
 
 /**
@@ -186,7 +224,7 @@ function paintBalances(context, { scale, origin, box }) {
     if (taken.some((other) => Math.abs(other[0] - x) < 36 && Math.abs(other[1] - y) < 13)) continue;
     taken.push([x, y]);
     const words = `${net[node] > 0 ? "+" : "−"}${rate(Math.abs(net[node]) * hourShare())}`;
-    context.fillStyle = net[node] > 0 ? "#1b2733" : "#b00020";
+    context.fillStyle = net[node] > 0 ? INK : RED;
     context.strokeText(words, x, y);
     context.fillText(words, x, y);
   }

@@ -1,12 +1,12 @@
 // The map's layers. Each sorts the sections into styles, which are also its legend; later styles lie on top.
 import { app } from "../state/bus.mjs";
 import { number, rate } from "../state/numbers.mjs";
+import { AMBER, BLUE, BLUES, BROWN, DOUBTS, INK, ORANGE, PURPLES } from "./colours.mjs";
+import { counts, zonesByReach, zonesByWalk } from "./dots.mjs";
 
 /** @typedef {(app: App, share: number) => MapLayer} LayerMaker `share` is that of `hourShare` */
 
-const ORANGE = "#d55e00";
-const BLUES = ["#a5c8e4", "#6aa5d2", "#2f7db8", "#0b4a85"];
-const WIDTHS = [1.5, 2.5, 4, 6];
+const WIDTHS = [1.5, 2.5, 3.5, 5];
 
 /** The chosen hour's traffic as a share of the peak's. */
 export function hourShare() {
@@ -42,10 +42,9 @@ const ramp = (colours, labels = []) =>
 /** @type {LayerMaker} */
 function flow({ plan, state }, share) {
   const { of, labels } = bands(plan.flow);
-  const gained = state.isNormal ? [] : ramp([ORANGE], [undefined, undefined, "busier than in N-0"]);
+  const gained = state.isNormal ? [] : ramp([ORANGE], [undefined, undefined, "busier than usual"]);
   return {
     title: "Cars an hour driving to charge",
-    note: "Zoom in for each intersection's balance.",
     styles: [...ramp(BLUES, labels), ...gained],
     styleOf: (section) =>
       state.flow[section] < 1e-7
@@ -53,6 +52,7 @@ function flow({ plan, state }, share) {
         : of(state.flow[section] * share) + (gained.length && state.flow[section] > plan.flow[section] * 1.02 ? 4 : 0),
     words: (section) => `${rate(state.flow[section] * share)} an hour to charge`,
     arrows: true,
+    hourly: true,
     balances: true,
   };
 }
@@ -60,7 +60,7 @@ function flow({ plan, state }, share) {
 /** @type {LayerMaker} */
 function change({ plan, state }, share) {
   const { of, labels } = bands(plan.flow);
-  const less = ramp(["#0072b2"], [undefined, "fewer (dashed)"]).map((style) => ({ ...style, dashed: true }));
+  const less = ramp([BLUE], [undefined, "fewer (dashed)"]).map((style) => ({ ...style, dashed: true }));
   /** @param {number} section */
   const delta = (section) => (state.flow[section] - plan.flow[section]) * share;
   return {
@@ -77,6 +77,7 @@ function change({ plan, state }, share) {
       Math.abs(delta(section)) < 1e-6 ? -1 : of(Math.abs(delta(section))) + (delta(section) > 0 ? 4 : 0),
     words: (section) => `${delta(section) > 0 ? "+" : ""}${rate(delta(section))} an hour`,
     arrows: true,
+    hourly: true,
   };
 }
 
@@ -86,10 +87,10 @@ function service({ plan, state, roads, look }) {
   /** @param {number} section */
   const served = (section) => state.station[roads.head[section]];
   return {
-    title: "Where each road's drivers charge",
+    title: "Roads have the colour of their station",
     note: "Select a station to make its roads bold.",
     styles: plan.stations.map(({ colour }, index) => ({ colour, width: index === chosen ? 5 : 2 })),
-    keys: plan.stations.length <= 12 ? plan.stations : [],
+    coloursStations: true,
     styleOf: served,
     words: (section) => (served(section) < 0 ? "no drivers served" : `goes to ${plan.stations[served(section)].label}`),
   };
@@ -119,9 +120,9 @@ function drive({ plan, state, roads }, share) {
         width: 1.5 + band / 2,
         label: `${third(band)} to ${third(band + 1)}`,
       })),
-      { colour: "#e69f00", width: 2.5, label: short.size ? "in reach, but no backup" : undefined },
+      { colour: AMBER, width: 2.5, label: short.size ? "in reach, but no backup" : undefined },
       { colour: ORANGE, width: 4, label: `beyond reach (${reach})` },
-      { colour: "#1b2733", width: 3, dashed: true, label: "unserved" },
+      { colour: INK, width: 3, dashed: true, label: "unserved" },
     ],
     styleOf,
     words: (section) => (minutes(section) < 0 ? "no drivers served" : `${number(minutes(section), 1)} min to charge`),
@@ -133,11 +134,56 @@ function traffic({ plan }, share) {
   const { of, labels } = bands(plan.traffic);
   return {
     title: "All vehicles an hour, each way",
-    note: `An estimate for year ${plan.years}. Zoom in for directions.`,
-    styles: ramp(["#cbb8dc", "#a37fc2", "#7a4aa3", "#4a1a75"], labels),
+    note: `An estimate for year ${plan.years}.`,
+    dots: counts(app),
+    styles: ramp(PURPLES, labels),
     styleOf: (section) => of(plan.traffic[section] * share),
     words: (section) => `${number(plan.traffic[section] * share)} vehicles an hour`,
     arrows: true,
+    hourly: true,
+  };
+}
+
+/** @type {Pick<MapLayer, "styles" | "styleOf" | "words">} */
+const PLAIN_ROADS = { styles: [], styleOf: () => -1, words: () => "" };
+const NO_ZONES = "Give the population, under Who is served, to fill this layer.";
+
+/** @type {LayerMaker} */
+const people = ({ plan }) => ({
+  ...PLAIN_ROADS,
+  title: `Residents, by stations within ${plan.reachMin} min`,
+  note: plan.zonePeople.length ? "Larger dots have more people." : NO_ZONES,
+  dots: zonesByReach(app),
+});
+
+/** @type {LayerMaker} */
+const walk = ({ plan }) => ({
+  ...PLAIN_ROADS,
+  title: "Residents, by kerbside chargers",
+  note: plan.kerbside.length ? "Larger dots have more people." : "Add kerbside chargers, under Who is served.",
+  dots: zonesByWalk(app),
+});
+
+/** @type {LayerMaker} */
+function sure({ plan }) {
+  const limits = [1.5, 2, 2.5];
+  const { of } = bands(plan.traffic);
+  /** @param {number} section */
+  const factor = (section) => plan.trafficRange[section] / 10;
+  const labels = [...limits.map((limit) => `under ${limit}×`), "more"];
+  /** @param {number} value */
+  const rough = (value) => value.toLocaleString("en", { maximumSignificantDigits: 2 });
+  return {
+    title: "Traffic may be off by",
+    note: "Busier roads are wider.",
+    styles: DOUBTS.flatMap((colour, band) => ramp([colour], [undefined, labels[band]])),
+    styleOf: (section) =>
+      WIDTHS.length * limits.filter((limit) => factor(section) >= limit).length + of(plan.traffic[section]),
+    words(section) {
+      const today = plan.vehiclesToday[section];
+      return `${rough(today)} vehicles a day today; likely ${rough(today / factor(section))} to ${rough(today * factor(section))}`;
+    },
+    dots: counts(app),
   };
 }
 
@@ -152,7 +198,7 @@ function grid({ plan, roads, portsByYear, look }) {
   });
   return {
     title: "Grid connection",
-    styles: [{ colour: "#8a5a00", width: 3.5, label: "feeder trench" }],
+    styles: [{ colour: BROWN, width: 3.5, label: "feeder trench" }],
     styleOf: (section) => (dug.has(section) ? 0 : -1),
     words: () => "",
     substations: true,
@@ -160,5 +206,5 @@ function grid({ plan, roads, portsByYear, look }) {
 }
 
 /** @type {Record<string, LayerMaker>} */
-const LAYERS = { flow, change, service, drive, traffic, grid };
+const LAYERS = { flow, change, service, drive, people, walk, traffic, sure, grid };
 export const currentLayer = () => (LAYERS[app.look.layer] ?? flow)(app, hourShare());

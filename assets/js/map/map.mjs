@@ -1,94 +1,61 @@
-// The map: its layers and legend, what the pointer is over, and clicks that tick or place sites.
+// The map: what it shows, where it looks, and what a click on it does.
 import { addActions, app, emit, on, setLook } from "../state/bus.mjs";
-import { act, button, byId, el, say, targetOf } from "../state/dom.mjs";
-import { rate } from "../state/numbers.mjs";
-import { project } from "../state/roads.mjs";
-import { edit, obstacleOf, sitesNow, tick, valueOf } from "../state/scenario.mjs";
-import { randomKey } from "../state/server.mjs";
+import { act, byId, isPhone, targetOf } from "../state/dom.mjs";
+import { sitesNow, tick } from "../state/scenario.mjs";
 import { placed, roadCanvas } from "./canvas.mjs";
-import { currentLayer, hourShare } from "./layers.mjs";
+import { kerbside } from "./dots.mjs";
+import { currentLayer } from "./layers.mjs";
+import { showLegend, tip } from "./legend.mjs";
 import { showMarkers } from "./markers.mjs";
+import { placeAt, startPlacing } from "./placing.mjs";
+import { describe, pick } from "./pointer.mjs";
 
 const OSM_CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors';
-const CROWDING = [
-  { name: "dense", underPx: 28 },
-  { name: "busy", underPx: 60 },
-]; // by the room that each station has
+const SITES_ZOOM = 14; // farther out, sites show only beside their table
+const STREET_ZOOM = 15;
+const MARGIN_PX = 26;
 
 /** @type {ReturnType<typeof roadCanvas>} */
 let canvas;
-/** @type {MapLayer} */
-let layer;
+/** @type {Scene} */
+let scene;
 /** @type {PlacedSite[]} */
 let sites = [];
-/** @type {"site" | "substation" | null} */
-let placing = null;
+/**
+ * What was last fitted, until the planner moves the map. It is fitted again when the map changes size.
+ * @type {L.LatLngBounds | null}
+ */
+let fitted = null;
 
 const layerChooser = () => /** @type {HTMLSelectElement} */ (byId("layer"));
 
 /** @param {Bounds} bounds */
 export const boundsOf = ([west, south, east, north]) => L.latLngBounds([south, west], [north, east]);
 
-/**
- * Clear of the legend and, on a narrow map, of the banner too.
- * @param {L.LatLngBounds} bounds
- */
+/** @param {L.LatLngBounds} bounds */
 export function fit(bounds) {
-  const narrow = app.map.getSize().x < 800;
-  app.map.fitBounds(bounds, {
-    animate: false,
-    paddingTopLeft: [narrow ? 50 : 222, 14],
-    paddingBottomRight: [222, narrow ? 64 : 14],
-  });
+  app.map.invalidateSize();
+  app.map.fitBounds(bounds, { animate: false, padding: [MARGIN_PX, MARGIN_PX] });
+  fitted = bounds;
 }
+
 /** @param {Bounds} bounds */
 export const goTo = (bounds) => fit(boundsOf(bounds));
 
-/**
- * @param {(string | false)[]} [lines]
- * @param {L.LatLng} [latlng]
- */
-function tip(lines, latlng) {
-  const box = byId("tip");
-  box.replaceChildren(...(lines ?? []).filter(Boolean).map((line) => el("div", {}, line)));
-  if (!lines) return;
-  const [point, size] = [app.map.latLngToContainerPoint(latlng), app.map.getSize()];
-  const left = point.x + box.offsetWidth + 24 > size.x ? point.x - box.offsetWidth - 20 : point.x + 20;
-  box.style.transform = `translate(${left}px, ${Math.max(2, Math.min(point.y - 10, size.y - box.offsetHeight - 2))}px)`;
-}
-
-function legend() {
-  /** @type {(mark: Child | Child[], label: string) => HTMLElement} */
-  const key = (mark, label) => el("li", {}, mark, label);
-  /** @param {LineStyle} style */
-  const line = ({ colour, width, dashed }) =>
-    el("i", { style: `border-top:${width}px ${dashed ? "dashed" : "solid"} ${colour}` });
-  /** @param {string} name */
-  const symbol = (name) => el("i", { className: `symbol ${name}` });
-  const keys = [
-    ...layer.styles.filter((style) => style.label).map((style) => key(line(style), style.label)),
-    ...(layer.substations ? [key(symbol("diamond"), "substation")] : []),
-    key(symbol("disc"), "station, sized by ports"),
-    key([symbol("filled"), symbol("hollow")], "site: ticked, unticked"),
-    ...(app.look.pinned ? [key(symbol("ring"), "only in the pinned plan")] : []),
-  ];
-  const stations = (layer.keys ?? []).map(({ colour, label }) => key(line({ colour, width: 4 }), label));
-  const open = byId("legend").querySelector("details")?.open ?? innerHeight > 600;
-  const content = [
-    el("ul", { className: "wrap" }, stations),
-    el("ul", {}, keys),
-    layer.note && el("p", {}, layer.note),
-  ];
-  byId("legend").replaceChildren(el("details", { open }, el("summary", {}, layer.title), content));
+function showsSites() {
+  const { tab, open } = app.look;
+  return (open && tab === "sites") || (app.map.getZoom() >= SITES_ZOOM && !isPhone());
 }
 
 function draw() {
   if (!app.plan) return;
-  layer = currentLayer();
+  const layer = currentLayer();
+  scene = { layer, dots: [...(layer.dots ?? []), ...kerbside(app)], sites: showsSites() ? sites : [] };
   layerChooser().value = app.look.layer;
-  canvas.show({ layer, sites });
-  showMarkers(layer, tip);
-  legend();
+  byId("hour-player").hidden = !layer.hourly;
+  canvas.show(scene);
+  showMarkers(layer);
+  showLegend(scene);
 }
 
 function refreshSites() {
@@ -98,100 +65,43 @@ function refreshSites() {
     .map(placed);
 }
 
-/** @param {L.LatLng} latlng */
-function siteAt(latlng) {
-  const [point, radius] = [project(latlng.lng, latlng.lat), 8 / 2 ** app.map.getZoom()];
-  /** @param {PlacedSite} site */
-  const distance = (site) => Math.hypot(site.point.x - point.x, site.point.y - point.y);
-  return sites.filter((site) => distance(site) < radius).sort((a, b) => distance(a) - distance(b))[0];
+/** Bring what a table or a chart has selected into view. */
+function showSelected() {
+  const { plan, look, map } = app;
+  const found =
+    plan?.stations.find((each) => each.station_id === look.selected) ??
+    plan?.kerbside.find((each) => each.charger_id === look.selected) ??
+    plan?.counts.find((each) => each.id === look.selected);
+  if (found && !map.getBounds().contains([found.lat, found.lon])) map.panTo([found.lat, found.lon]);
 }
 
-/** @param {number} node */
-function balance(node) {
-  const { roads, state, plan } = app;
-  /** @param {Int32Array} ends */
-  const total = (ends) => state.flow.reduce((sum, flow, section) => sum + (ends[section] === node ? flow : 0), 0);
-  const served = plan.stations.reduce(
-    (sum, station, index) => sum + (station.at_node === node ? state.load[index] : 0),
-    0,
-  );
-  const [into, arising, out, charging, unserved] = [
-    total(roads.head),
-    state.arrivals[node],
-    total(roads.tail),
-    served,
-    state.unserved[node],
-  ].map((value) => rate(value * hourShare()));
-  return [
-    "Intersection, cars an hour",
-    `${into} in + ${arising} setting off`,
-    `= ${out} out + ${charging} served + ${unserved} unserved`,
-  ];
+function followPointer() {
+  const { map } = app;
+  /** @param {L.LeafletMouseEvent} event */
+  const busyElsewhere = (event) => !scene || app.drawing || targetOf(event.originalEvent).closest?.(".marker");
+  map.on("mousemove", (event) => {
+    if (busyElsewhere(event) || event.originalEvent.buttons) return;
+    byId("map-box").classList.toggle("over-site", Object.values(pick(scene, event.latlng)).some(Boolean));
+    tip(describe(scene, event.latlng), event.latlng);
+  });
+  map.on("mouseout movestart", () => tip());
+  map.on("click", (event) => {
+    if (placeAt(event.latlng) || busyElsewhere(event)) return;
+    const { dot, site } = pick(scene, event.latlng);
+    if (site) tick([site], !site.ticked);
+    else act("select", dot?.id);
+    tip();
+  });
 }
 
-/** @param {L.LatLng} latlng */
-function describe(latlng) {
-  const site = siteAt(latlng);
-  byId("map-box").classList.toggle("over-site", Boolean(site));
-  if (site) {
-    const kind = [site.kind_label, obstacleOf(site).toLowerCase()].filter(Boolean).join(", ");
-    return [site.name, kind, `Click to ${site.ticked ? "untick" : "tick"}.`];
-  }
-  const { roads } = app;
-  const [point, pixel] = [project(latlng.lng, latlng.lat), 1 / 2 ** app.map.getZoom()];
-  const node = layer.balances && app.map.getZoom() >= 16 ? roads.nodeAt(point, 5 * pixel) : -1;
-  if (node >= 0) return balance(node);
-  const line = app.map.getZoom() >= 13 ? roads.lineAt(point, 5 * pixel) : -1;
-  if (line < 0) return undefined;
-  const [from, to] = [roads.start[line], roads.start[line + 1] - 1];
-  const turn = Math.round((Math.atan2(roads.y[to] - roads.y[from], roads.x[to] - roads.x[from]) / Math.PI) * 4);
-  const ways = [roads.along[line], roads.against[line]].map(
-    (section, back) =>
-      section >= 0 && layer.words(section) && `${"→↘↓↙←↖↑↗"[(turn + 8 + 4 * back) % 8]} ${layer.words(section)}`,
-  );
-  return [roads.names[roads.name[line]] || `A ${app.config.roadClasses[roads.lineClass[line]].name}`, ...ways];
-}
-
-/** @param {typeof placing} what */
-function setPlacing(what) {
-  placing = what;
-  byId("map-box").classList.toggle("placing", Boolean(what));
-  const buttons = [
-    button("Use the map's centre", () => place(app.map.getCenter())),
-    button("Cancel", () => setPlacing(null)),
-  ];
-  say("place", what && `Click the map to place the ${what}.`, { buttons });
-}
-
-/** @param {L.LatLng} latlng */
-function place(latlng) {
-  const { lng, lat } = latlng.wrap();
-  const [key, noun] = placing === "site" ? ["sites.custom", "Site"] : ["grid.custom", "Substation"];
-  const own = {
-    id: `custom/${randomKey(1)}`,
-    name: `${noun} ${valueOf(key).length + 1}`,
-    lon: +lng.toFixed(7),
-    lat: +lat.toFixed(7),
-  };
-  setPlacing(null);
-  edit({ [key]: [...valueOf(key), own] });
-  if (noun === "Site") {
-    const insist = button("Require it", () => {
-      say("place");
-      edit({ "sites.required": [...valueOf("sites.required"), own.id] });
-    });
-    say("place", `${own.name} is now a candidate. Rename it or set its ports in the Sites table.`, {
-      buttons: [insist],
-    });
-  }
-}
-
-function crowding() {
-  if (!app.plan) return;
-  const corners = boundsOf(app.plan.bounds);
-  const size = app.map.project(corners.getNorthEast()).subtract(app.map.project(corners.getSouthWest()));
-  const room = Math.sqrt(Math.abs(size.x * size.y) / app.plan.stations.length);
-  byId("map-box").dataset.crowding = CROWDING.find(({ underPx }) => room < underPx)?.name ?? "";
+function followSize() {
+  const { map } = app;
+  map.on("dragstart zoomstart", () => (fitted = null));
+  map.getContainer().addEventListener("keydown", (event) => event.key.startsWith("Arrow") && (fitted = null));
+  new ResizeObserver(() => {
+    if (fitted && !app.drawing) fit(fitted);
+    else map.invalidateSize();
+  }).observe(map.getContainer());
 }
 
 export function startMap() {
@@ -199,26 +109,17 @@ export function startMap() {
   map.attributionControl.setPrefix(false).addAttribution(OSM_CREDIT);
   map.createPane("roads").style.cssText = "z-index:350;pointer-events:none";
   canvas = roadCanvas().addTo(map);
-  new ResizeObserver(() => map.invalidateSize()).observe(map.getContainer());
   map.getContainer().ariaLabel = "Map";
   map.getContainer().role = "region";
-
-  /** @param {L.LeafletMouseEvent} event */
-  const busyElsewhere = (event) => !layer || app.drawing || targetOf(event.originalEvent).closest?.(".marker");
-  map.on(
-    "mousemove",
-    (event) => busyElsewhere(event) || event.originalEvent.buttons || tip(describe(event.latlng), event.latlng),
-  );
-  map.on("mouseout movestart", () => tip());
-  map.on("zoomend", crowding);
-  map.on("moveend", () => emit("moved"));
-  map.on("click", (event) => {
-    if (placing) return place(event.latlng);
-    const site = !busyElsewhere(event) && siteAt(event.latlng);
-    if (site) tick([site], !site.ticked);
-    tip();
+  app.isFitted = () => Boolean(fitted?.equals(boundsOf(app.plan.focus)));
+  followPointer();
+  followSize();
+  startPlacing();
+  map.on("zoomend", () => {
+    if (scene && showsSites() !== scene.sites.length > 0) draw();
+    else if (scene) showMarkers(scene.layer);
   });
-  document.addEventListener("keydown", (event) => event.key === "Escape" && placing && setPlacing(null));
+  map.on("moveend", () => emit("moved"));
   layerChooser().onchange = () => setLook({ layer: layerChooser().value });
 
   /** @type {SiteSettings} */
@@ -230,25 +131,27 @@ export function startMap() {
     draw();
   });
   on("plan", (moved) => {
-    const bounds = boundsOf(app.plan.bounds);
-    if (app.keepView) app.keepView = false;
-    else if (
-      moved &&
-      !(map.getBounds().intersects(bounds) && Math.abs(map.getBoundsZoom(bounds) - map.getZoom()) < 1.5)
-    )
-      goTo(app.plan.bounds);
+    const bounds = boundsOf(app.plan.focus);
+    const inView = map.getBounds().contains(bounds) && map.getBoundsZoom(bounds) - map.getZoom() < 1;
+    scene = null; // the old one does not suit the new roads
+    canvas.show(null);
+    if (app.keepView) [app.keepView, fitted] = [false, null];
+    else if (moved && (fitted || !inView)) fit(bounds);
     refreshSites();
-    crowding();
   });
-  on("state years", draw);
+  on("state told", draw);
   /** @type {(keyof Look)[]} */
-  const drawn = ["layer", "hour", "year", "selected", "pinned"];
-  on("look", (before) => drawn.some((name) => before[name] !== app.look[name]) && draw());
+  const drawn = ["layer", "hour", "year", "selected", "pinned", "tab", "views", "open"];
+  on("look", (before) => {
+    if (drawn.some((name) => before[name] !== app.look[name])) draw();
+    if (before.selected !== app.look.selected) showSelected();
+  });
   addActions({
     goTo,
-    place: (what) => {
-      if (what === "substation") act("tab", "grid");
-      setPlacing(what);
+    fit: () => app.plan && goTo(app.plan.focus),
+    lookAt([lon, lat]) {
+      fitted = null;
+      map.setView([lat, lon], Math.max(map.getZoom(), STREET_ZOOM));
     },
   });
 }

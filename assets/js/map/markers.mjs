@@ -1,7 +1,9 @@
 // Stations, substations and a pinned plan's dropped stations, as buttons on the map.
-import { app, setLook } from "../state/bus.mjs";
+import { app } from "../state/bus.mjs";
 import { act, el } from "../state/dom.mjs";
 import { counted, number, rate } from "../state/numbers.mjs";
+import { declutter } from "./declutter.mjs";
+import { tip } from "./legend.mjs";
 
 /**
  * @typedef {object} Item
@@ -16,19 +18,19 @@ import { counted, number, rate } from "../state/numbers.mjs";
  * @property {boolean} [pressed] whether it is on, if it can be switched
  * @property {string[]} tip
  */
-/** @typedef {(lines?: string[], latlng?: L.LatLng) => void} ShowTip */
-/** @typedef {{ face: HTMLElement, label: HTMLElement, badge: HTMLElement, marker: L.Marker }} Parts */
+/** @typedef {{ face: HTMLElement, power: HTMLElement, label: HTMLElement, badge: HTMLElement, marker: L.Marker }} Parts */
 /** @typedef {Parts & { item?: Item, signature?: string }} Entry */
 
 /** @type {Map<string, Entry>} */
 const markers = new Map();
 
 /** @param {number} ports */
-const sizeFor = (ports) => 15 + 6.5 * Math.sqrt(Math.min(ports || 1, 40));
+const sizeFor = (ports) => 12 + 5.4 * Math.sqrt(Math.min(ports || 1, 60));
 
-/** @returns {Item[]} */
-function stationItems() {
+/** @type {(layer: MapLayer) => Item[]} */
+function stationItems(layer) {
   const { plan, state, look, portsByYear } = app;
+  const safeBets = look.open && look.tab === "trust" && look.views.trust === "bets" ? app.safeBets : null;
   const pinned = look.pinned && new Map(look.pinned.stations.map((station) => [station.id, station]));
   return plan.stations.map((station, index) => {
     const ports = portsByYear?.[look.year]?.[index] ?? station.ports;
@@ -43,12 +45,14 @@ function stationItems() {
       lon: station.lon,
       lat: station.lat,
       label: station.label,
-      colour: station.colour,
+      colour: layer.coloursStations ? station.colour : undefined,
       size: sizeFor(ports),
       classes: `station${isOpen ? "" : " off"}${gains ? " gains" : ""}${ports ? "" : " later"}`,
       badge:
         (!isOpen && "off") ||
+        (state.isFull[index] && "full") ||
         (gains && more) ||
+        (safeBets?.[index] && "✓ safe") ||
         (portsByYear?.[look.year] ? ports && counted(ports, "port") : compared) ||
         "",
       pressed: isOpen,
@@ -56,7 +60,6 @@ function stationItems() {
         `${station.label} ${station.name}`,
         ports ? `${counted(ports, "port")}, ${number(ports * station.port_kw)} kW` : "Not yet open",
         isOpen ? `${rate(now)} cars in the peak hour, ${wait}` : "Switched off",
-        `Click to switch ${isOpen ? "off" : "on"}; right-click to select.`,
       ],
     };
   });
@@ -75,11 +78,7 @@ function substationItems() {
       classes: `substation${off ? " off" : ""}`,
       badge: (off && "off") || (each.over_headroom && "over headroom") || "",
       pressed: !off,
-      tip: [
-        each.name,
-        `${counted(each.stations, "station")}, peak ${number(each.peak_n0_kva)} kVA, ${headroom}`,
-        `Click to switch ${off ? "on" : "off"}; right-click to select.`,
-      ],
+      tip: [each.name, `${counted(each.stations, "station")}, peak ${number(each.peak_n0_kva)} kVA, ${headroom}`],
     };
   });
 }
@@ -100,64 +99,78 @@ function droppedItems() {
     }));
 }
 
-/**
- * @param {Item} item
- * @param {ShowTip} tip
- */
-function create(item, tip) {
-  const [label, badge] = [el("span"), el("span", { className: "badge" })];
+/** @param {Item} item */
+function create(item) {
+  const [label, badge] = [el("span"), el("span")];
   const face = el("button", { type: "button" }, label, badge);
+  const power = el("button", { type: "button", className: "icon icon-power", hidden: true });
   face.dataset.id = item.id;
-  const icon = L.divIcon({ html: face, className: "marker", iconSize: [0, 0] });
+  const holder = el("div", {}, face, power);
+  const icon = L.divIcon({ html: holder, className: "marker", iconSize: [0, 0] });
+  const marker = L.marker([item.lat, item.lon], { icon, keyboard: false }).addTo(app.map);
   /** @type {Entry} */
-  const entry = {
-    face,
-    label,
-    badge,
-    marker: L.marker([item.lat, item.lon], { icon, keyboard: false }).addTo(app.map),
-  };
-  L.DomEvent.disableClickPropagation(face);
-  face.onclick = (event) => {
-    event.stopPropagation();
-    if (item.pressed !== undefined) act("toggle", item.id);
-  };
-  face.oncontextmenu = (event) => {
+  const entry = { face, power, label, badge, marker };
+  /** @type {(action: string) => (event: Event) => void} */
+  const running = (action) => (event) => {
     event.preventDefault();
-    setLook({ selected: item.id });
+    event.stopPropagation();
+    if (item.pressed !== undefined) act(action, item.id);
   };
+  L.DomEvent.disableClickPropagation(holder);
+  face.onclick = running("select");
+  power.onclick = running("toggle");
+  face.oncontextmenu = (event) => matchMedia("(hover: hover)").matches && running("toggle")(event);
   for (const event of ["mouseenter", "focus"])
-    face.addEventListener(event, () => tip(entry.item.tip, entry.marker.getLatLng()));
-  for (const event of ["mouseleave", "blur"]) face.addEventListener(event, () => tip());
+    face.addEventListener(event, () => item.id === app.look.selected || tip(entry.item.tip, marker.getLatLng()));
+  for (const event of ["mouseleave", "blur", "click"]) face.addEventListener(event, () => tip());
   return entry;
 }
 
 /**
- * @param {MapLayer} layer
- * @param {ShowTip} tip
+ * @param {Item} item
+ * @param {number} scale
+ * @param {import("./declutter.mjs").Placing} placing
  */
-export function showMarkers(layer, tip) {
+function update(item, scale, placing) {
+  if (!markers.has(item.id)) markers.set(item.id, create(item));
+  const entry = markers.get(item.id);
+  const selected = item.id === app.look.selected;
+  const signature = JSON.stringify([item, selected, scale, placing]);
+  if (signature === entry.signature) return;
+  Object.assign(entry, { item, signature });
+  const { face, power, marker } = entry;
+  Object.assign(entry.label, { textContent: item.label, className: `label ${placing.label}` });
+  Object.assign(entry.badge, { textContent: item.badge, className: `badge ${placing.badge}` });
+  face.className = item.classes + (selected ? " selected" : "");
+  face.parentElement.style.cssText = `--size:${item.size * scale}px;${item.colour ? `--colour:${item.colour}` : ""}`;
+  face.ariaLabel = item.tip.slice(0, 2).join(". ") + (item.pressed === false ? ". Switched off" : "");
+  face.ariaPressed = String(selected);
+  power.hidden = !selected || item.pressed === undefined;
+  power.ariaLabel = `Switch ${item.label || "it"} ${item.pressed ? "off" : "on"}`;
+  // Small discs lie on large ones, so that none is hidden.
+  marker.setLatLng([item.lat, item.lon]).setZIndexOffset(selected ? 20000 : Math.round(10000 - 100 * item.size));
+  if (face.matches(":hover") && !selected) tip(item.tip, marker.getLatLng());
+}
+
+/** @param {Item} item */
+const importance = (item) =>
+  (item.id === app.look.selected ? 4000 : 0) +
+  (item.pressed === false ? 2000 : 0) +
+  (item.badge ? 1000 : 0) +
+  item.size;
+
+/** @param {MapLayer} layer */
+export function showMarkers(layer) {
   const substations = substationItems().filter((item) => layer.substations || !item.pressed);
-  const items = new Map([...droppedItems(), ...substations, ...stationItems()].map((item) => [item.id, item]));
+  const items = [...stationItems(layer), ...substations, ...droppedItems()];
+  const wanted = new Set(items.map((item) => item.id));
   for (const [id, entry] of markers) {
-    if (items.has(id)) continue;
+    if (wanted.has(id)) continue;
     entry.marker.remove();
     markers.delete(id);
   }
-  for (const [id, item] of items) {
-    if (!markers.has(id)) markers.set(id, create(item, tip));
-    const entry = markers.get(id);
-    const selected = id === app.look.selected;
-    const signature = JSON.stringify([item, selected]);
-    if (signature === entry.signature) continue;
-    Object.assign(entry, { item, signature });
-    const { face, marker } = entry;
-    entry.label.textContent = item.label;
-    entry.badge.textContent = item.badge;
-    face.className = item.classes + (selected ? " selected" : "");
-    face.style.cssText = `--size:${item.size}px;--colour:${item.colour ?? "#8a5a00"}`;
-    face.ariaLabel = item.tip.slice(0, 2).join(". ");
-    face.ariaPressed = item.pressed?.toString() ?? null;
-    marker.setLatLng([item.lat, item.lon]).setZIndexOffset(selected || item.badge ? 1000 : 0);
-    if (face.matches(":hover")) tip(item.tip, marker.getLatLng());
-  }
+  const ranked = items.toSorted((a, b) => importance(b) - importance(a));
+  const { scale, placings } = declutter(ranked.map((item) => ({ ...item, ...app.map.project([item.lat, item.lon]) })));
+  const placingOf = new Map(ranked.map((item, rank) => [item, placings[rank]]));
+  for (const item of items) update(item, scale, placingOf.get(item)); // in the stations' order, which the Tab key follows
 }

@@ -1,13 +1,14 @@
 // What the scripts share: the page's state, its events, and the actions that buttons name.
 //
-// Events: scenario (edited), plan (a new one is shown), state (its outage is), look (the view changed), busy.
+// Events: scenario (edited), plan (a new one is shown), state (its outage is), look (the view changed),
+// told (a tab has news for the map), moved (the map has), busy.
 
 /** @type {App} */
 export const app = {
   config: null,
   map: null,
   scenario: null,
-  look: { layer: "flow", tab: "stations", views: {} },
+  look: { layer: "flow", tab: "stations", views: {}, open: false },
   key: null,
   plan: null,
   state: null,

@@ -15,6 +15,22 @@ export const byId = (id) => document.getElementById(id);
  */
 export const all = (selector, within = document) => Array.from(within.querySelectorAll(selector));
 
+export const isPhone = () => innerWidth < 760; // as in page.css
+
+/**
+ * What this browser remembers of the planner's habits, if it is allowed to. With a value, set it.
+ * @param {string} name
+ * @param {string} [value]
+ */
+export function preference(name, value) {
+  try {
+    if (value) localStorage.setItem(`chargeplan-${name}`, value);
+    return localStorage.getItem(`chargeplan-${name}`);
+  } catch {
+    return null;
+  }
+}
+
 /** @param {Event} event */
 export const targetOf = (event) => /** @type {HTMLElement} */ (event.target);
 
@@ -61,7 +77,7 @@ export function el(tag, properties = {}, ...children) {
 export const button = (label, onclick, more = {}) => el("button", { type: "button", onclick, ...more }, label);
 
 /**
- * A message over the map. One of the same topic replaces it; without a problem or buttons it fades.
+ * A message beside the map. One of the same topic replaces it; without a problem or buttons it fades.
  * @param {string} topic
  * @param {string | false} [words]
  * @param {{ problem?: boolean, buttons?: HTMLElement[], stay?: boolean }} [options]
@@ -71,9 +87,10 @@ export function say(topic, words, { problem = false, buttons = [], stay = false 
   if (!words) return;
   const message = el("div", { id: `message-${topic}`, className: `message${problem ? " problem" : ""}` });
   message.setAttribute("role", problem ? "alert" : "status");
-  const close = button("×", () => message.remove(), { className: "plain", ariaLabel: "Dismiss" });
-  message.append(el("span", {}, words), ...buttons, close);
+  const close = button("", () => message.remove(), { className: "icon icon-close", ariaLabel: "Dismiss" });
+  message.append(el("p", {}, words), close, buttons.length ? el("div", { className: "row wrap" }, buttons) : "");
   byId("messages").append(message);
+  byId("side").scrollTop = 0;
   if (!problem && !stay && !buttons.length) setTimeout(() => message.remove(), 7000);
 }
 
@@ -94,6 +111,7 @@ export async function act(name, value) {
 }
 
 export function startActions() {
+  actions.run = (work) => work(); // so that any work can have its refusal shown
   document.addEventListener("click", (event) => {
     const target = targetOf(event);
     /** @type {HTMLElement} */

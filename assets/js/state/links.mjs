@@ -2,10 +2,12 @@
 // dashboard/backend/links.py describes the format, and reads it.
 import { actions, app, on, setLook } from "./bus.mjs";
 import { withDefaults, withoutDefaults } from "./defaults.mjs";
-import { button, el, say } from "./dom.mjs";
+import { button, el, isPhone, say } from "./dom.mjs";
+import { placesNow } from "./places.mjs";
 import { idle, isCurrent } from "./planning.mjs";
 import { history, replace, show } from "./scenario.mjs";
 import { ask } from "./server.mjs";
+import { viewsByTab } from "./tabs.mjs";
 
 const MEMORY = "chargeplan-1";
 
@@ -13,10 +15,14 @@ const MEMORY = "chargeplan-1";
 export const sharedScenario = () =>
   app.plan && isCurrent() ? { ...app.scenario, solution: app.plan.solution } : app.scenario;
 
-/** @returns {LinkedLook} */
+/**
+ * A map that shows the whole plan is left for the reader's own screen to fit.
+ * @returns {LinkedLook}
+ */
 function look() {
   const { lat, lng } = app.map.getCenter();
-  return { ...app.look, ...(app.plan && { centre: [+lat.toFixed(5), +lng.toFixed(5)], zoom: app.map.getZoom() }) };
+  const ownView = app.plan && !app.isFitted();
+  return { ...app.look, ...(ownView && { centre: [+lat.toFixed(5), +lng.toFixed(5)], zoom: app.map.getZoom() }) };
 }
 
 async function fragment() {
@@ -78,10 +84,16 @@ function keepUp() {
 }
 
 /** @param {LinkedLook} look */
-function apply({ centre, zoom, ...rest }) {
-  app.keepView = Boolean(centre && zoom);
+function apply({ centre, zoom, open = true, ...rest }) {
+  app.keepView = Boolean(centre && zoom) && !isPhone();
   if (app.keepView) app.map.setView(centre, zoom, { animate: false });
-  setLook({ selected: undefined, pinned: undefined, hour: undefined, year: undefined, ...rest });
+  const unset = /** @type {Partial<Look>} */ ({
+    selected: undefined,
+    pinned: undefined,
+    hour: undefined,
+    year: undefined,
+  });
+  setLook({ ...unset, ...rest, ...placesNow(rest, viewsByTab()), open: open && Boolean(rest.tab) && !isPhone() });
 }
 
 /** @param {(scenario: Scenario) => void} take */
@@ -132,13 +144,16 @@ actions.copyLink = async () => {
   const notes = isCurrent()
     ? []
     : ["These settings have no finished plan, so it may not open on the stations that you see."];
-  if (link.length > app.config.limits.link) {
+  const isStored = link.length > app.config.limits.link;
+  if (isStored) {
     link = (await ask("link/store", { fragment: link })).fragment;
     notes.push("The plan is too big for a URL, so it is stored on this server, and the link works only here.");
   }
   const extract = app.plan?.extract;
-  if (extract && !app.config.extracts.some((each) => each.id === extract))
-    notes.push("It needs the extract that you uploaded to this server.");
+  const isUploaded = extract && !app.config.extracts.some((each) => each.id === extract);
+  if (isUploaded) notes.push("It needs the extract that you uploaded to this server.");
+  const willBreak = (isStored || isUploaded) && !(await ask("storage")).lasts;
+  if (willBreak) notes.unshift("This link will stop working when the server restarts: save the scenario as well.");
   if (["127.0.0.1", "localhost", "[::1]"].includes(location.hostname))
     notes.push("Its address is this computer's: a colleague needs Chargeplan running on theirs.");
   const url = `${location.origin}${location.pathname}#${link}`;
@@ -154,6 +169,9 @@ actions.copyLink = async () => {
     () => true,
     () => false,
   );
-  say("link", [copied ? "Link copied." : "Copy this link.", ...notes].join(" "), { buttons: [field] });
+  say("link", [copied ? "Link copied." : "Copy this link.", ...notes].join(" "), {
+    buttons: [field],
+    problem: Boolean(willBreak),
+  });
   if (!copied) field.focus();
 };

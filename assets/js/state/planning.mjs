@@ -32,8 +32,7 @@ function progress(words, done) {
 }
 
 function rest() {
-  if (isCurrent())
-    progress(app.plan.status === "optimal" ? "Solved: proven optimal" : "Solved: the best found in the time");
+  if (isCurrent()) progress(app.plan.status === "optimal" ? "Solved: proven optimal" : "Solved: the best found");
   else if (!app.plan) progress("No plan yet");
   else if (document.body.dataset.draft === "true") progress("A first plan: the search did not finish");
   else progress("The plan shown is for earlier settings");
@@ -76,7 +75,7 @@ async function replan() {
   progress("Starting", 0);
   try {
     const result = await slot.run({ task: "plan", scenario: app.scenario, shown: app.key }, async (news) => {
-      progress(draft && news.done < 0.5 ? "First plan shown; improving it" : news.stage, news.done);
+      progress(draft || news.draft ? "First plan shown; improving it" : news.stage, news.done);
       if (!news.draft || news.draft === draft) return;
       const key = news.draft;
       draft = key;

@@ -49,7 +49,7 @@ export function edit(changes) {
   for (const [key, value] of Object.entries(changes)) {
     if (same(valueOf(key, scenario), value)) continue;
     scenario = withValue(scenario, key.split("."), value);
-    if (key !== "name" && key !== "outage") scenario.solution = null;
+    if (key !== "name" && key !== "outage" && !("solution" in changes)) scenario.solution = null;
   }
   replace(scenario);
 }

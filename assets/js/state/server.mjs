@@ -110,7 +110,7 @@ export class Slot {
     const job = this.#job;
     this.#job = null;
     clearTimeout(job?.timer);
-    if (result?.error) job?.reject(refusal(result.error, { retry: result.retry }));
+    if (result?.error) job?.reject(refusal(result.error, { retry: result.retry, gone: result.gone }));
     else job?.resolve(result);
   }
 }

@@ -1,13 +1,14 @@
 // The settings' inputs, built from what dashboard/panels/parts.py describes and kept the same as the scenario.
-import { actions, app, on } from "../state/bus.mjs";
-import { all, byId, el, say, targetOf } from "../state/dom.mjs";
+import { actions, app, on, same } from "../state/bus.mjs";
+import { act, all, button, byId, el, say } from "../state/dom.mjs";
 import { counted, number, parseNumber } from "../state/numbers.mjs";
 import { edit, including, sitesNow, valueOf } from "../state/scenario.mjs";
+import { unfold } from "./layout.mjs";
 
 /** @typedef {(value: any) => void} Setter */
 /** @typedef {[elements: HTMLElement[], show: Setter]} Inputs the elements, and a function that shows a value in them */
 
-/** @type {Map<string, { node: HTMLElement, show: Setter, when: Control["when"], shown?: unknown }>} */
+/** @type {Map<string, { node: HTMLElement, show: Setter, about: Control, shown?: unknown }>} */
 const controls = new Map();
 
 /** @param {Control} about */
@@ -64,7 +65,10 @@ function group(about, type, choose, isChosen) {
   const labels = inputs.map((input, index) => el("label", {}, input, about.options[index][1]));
   /** @type {Setter} */
   const show = (value) => inputs.forEach((input, index) => (input.checked = isChosen(value, about.options[index][0])));
-  return [[el("fieldset", {}, el("legend", {}, caption(about)), labels)], show];
+  return [
+    [el("fieldset", {}, el("legend", { className: about.untitled ? "unseen" : "" }, caption(about)), labels)],
+    show,
+  ];
 }
 
 /** @type {Record<string, (about: Control, set: Setter) => Inputs>} */
@@ -76,6 +80,14 @@ const KINDS = {
     return [[box], (value) => (box.value = value)];
   },
   choice: (about, set) => group(about, "radio", set, (value, option) => value === option),
+  list(about, set) {
+    const options = about.options.map(([, label]) => el("option", {}, label));
+    const list = el("select", { ariaLabel: about.title }, options);
+    list.onchange = () => set(about.options[list.selectedIndex][0]);
+    /** @type {Setter} */
+    const show = (value) => (list.selectedIndex = about.options.findIndex(([option]) => option === value));
+    return [[...(about.untitled ? [] : [el("span", {}, caption(about))]), list], show];
+  },
   ticks: (about, set) =>
     group(
       about,
@@ -99,27 +111,53 @@ const KINDS = {
       Object.assign(range, { min: about.min, max: Math.max(most, value), value });
       box.value = value;
     };
-    return [[el("span", {}, caption(about)), range, box], show];
+    return [[el("span", {}, about.title), range, box, el("small", {}, about.unit)], show];
   },
 };
 
+/** The settings that differ from the recommended ones, each with a way back. */
+function showChanged() {
+  const changed = [...controls].filter(([key, { node }]) => key !== "name" && !node.hidden && node.matches(".changed"));
+  const rows = changed.map(([key, { about }]) =>
+    el(
+      "li",
+      { className: "row" },
+      button(about.title, () => act("reveal", key), { className: "link" }),
+      button("Reset", () => edit({ [key]: valueOf(key, app.config.fresh) }), { ariaLabel: `Reset ${about.title}` }),
+    ),
+  );
+  byId("changed-count").textContent = rows.length ? `${rows.length} changed` : "";
+  byId("changed").replaceChildren(rows.length ? el("ul", { ariaLabel: "Changed settings" }, rows) : "");
+}
+
+function showWords() {
+  const { plan, scenario } = app;
+  const [counts, zones, sites] = [scenario.traffic.counts.length, scenario.residents.zones, sitesNow()];
+  const ticked = `${number(sites.filter((site) => site.ticked).length)} of ${counted(sites.length, "site")} ticked.`;
+  const words = {
+    "counts-words": counts
+      ? `${counted(counts, "count")} loaded.`
+      : "No counts: traffic is estimated from road classes.",
+    "residents-words": zones ? `${counted(zones.people.length, "zone")} loaded.` : "No population file.",
+    "sites-words": plan ? ticked : "",
+    implied: plan?.implied ?? "",
+  };
+  for (const [id, text] of Object.entries(words)) byId(id).textContent = text;
+}
+
 function showValues() {
   for (const [key, control] of controls) {
-    const { when } = control;
+    const { when } = control.about;
     const value = valueOf(key);
     control.node.hidden = Boolean(when) && !when.values.includes(valueOf(when.key));
-    control.node.classList.toggle("changed", value !== valueOf(key, app.config.defaults));
+    control.node.classList.toggle("changed", !same(value, valueOf(key, app.config.fresh)));
     // A plan that arrives must not undo what the planner is in the middle of typing or dragging.
     if (value === control.shown && control.node.contains(document.activeElement)) continue;
     control.shown = value;
     control.show(value);
   }
-  const [counts, sites] = [app.scenario.traffic.counts.length, sitesNow()];
-  const ticked = `${number(sites.filter((site) => site.ticked).length)} of ${counted(sites.length, "site")} ticked.`;
-  byId("counts-words").textContent = counts
-    ? `${counted(counts, "count")} loaded.`
-    : "No counts: traffic is estimated from road classes.";
-  byId("sites-words").textContent = app.plan ? `${ticked} Click a square on the map to change one.` : "";
+  showChanged();
+  showWords();
 }
 
 /**
@@ -128,7 +166,8 @@ function showValues() {
  */
 function take(key, value) {
   say("control");
-  if (key === "traffic.hourly" && value === "custom" && !app.scenario.traffic.hourly_shares) actions.upload("curve");
+  const [needyValue, neededKey, fileKind] = controls.get(key).about.needs ?? [];
+  if (neededKey && value === needyValue && !valueOf(neededKey)) actions.upload(fileKind);
   else edit({ [key]: value });
   controls.get(key).show(valueOf(key));
 }
@@ -139,13 +178,9 @@ export function startControls() {
     const about = { key: node.dataset.key, ...JSON.parse(node.dataset.control) };
     const [elements, show] = KINDS[about.kind](about, (value) => take(about.key, value));
     node.replaceChildren(...elements);
-    node.querySelectorAll("input").forEach((input) => (input.ariaDescription = node.dataset.hint));
-    controls.set(about.key, { node, show, when: about.when });
-  }
-  for (const name of ["mouseover", "focusin"]) {
-    byId("sidebar").addEventListener(name, (event) => {
-      byId("hint").textContent = targetOf(event).closest("[data-hint]")?.getAttribute("data-hint") ?? "";
-    });
+    for (const input of all("input, select", node)) input.ariaDescription = node.dataset.hint;
+    node.title = node.dataset.hint;
+    controls.set(about.key, { node, show, about });
   }
   let shown = new Map();
   on("scenario", () => {
@@ -156,9 +191,12 @@ export function startControls() {
   });
   on("plan", showValues);
   actions.reveal = (key) => {
+    if (key === "traffic.counts") return act("show", ["trust", "counts"]);
     const { node } = controls.get(key);
+    unfold("left", true);
     for (const folded of all("details")) if (folded.contains(node)) folded.setAttribute("open", "");
     node.scrollIntoView({ block: "center" });
-    node.querySelector("input").focus();
+    node.animate({ background: ["#ffe9a8", "transparent"] }, 1800);
+    all("input, select", node)[0].focus();
   };
 }

@@ -1,9 +1,11 @@
 // Exports, and the scenario as a file.
 import { addActions, app } from "../state/bus.mjs";
-import { el, say } from "../state/dom.mjs";
+import { button, el, say } from "../state/dom.mjs";
 import { sharedScenario } from "../state/links.mjs";
 import { isCurrent, withPlan } from "../state/planning.mjs";
-import { request } from "../state/server.mjs";
+import { Slot, request } from "../state/server.mjs";
+
+const slot = new Slot("export");
 
 /**
  * @param {Blob} blob
@@ -22,10 +24,14 @@ function download(blob, file) {
 
 /** @param {[file: string, style: string]} asked */
 async function exportFile([file, style]) {
-  const about = () => ({ plan: app.key, outage: app.state.off, name: app.scenario.name, style });
-  say("export", `Preparing ${file}…`, { stay: true });
+  const bar = el("progress", { ariaLabel: "Progress" });
+  say("export", `Preparing ${file}…`, { buttons: [bar, button("Cancel", () => slot.cancel())] });
   try {
-    download(await (await withPlan(() => request(`export/${file}`, about(), 600000))).blob(), file);
+    const made = await withPlan(() => {
+      const about = { plan: app.key, outage: app.state.off, name: app.scenario.name, style };
+      return slot.run({ task: "export", file, ...about }, ({ done }) => done && (bar.value = done));
+    });
+    if (made) download(await (await request(`download/${made.download}/${file}`, undefined, 600000)).blob(), file);
   } finally {
     say("export", !isCurrent() && "The plan on screen is for earlier settings.");
   }

@@ -3,7 +3,11 @@ import { addActions, app, emit, on, same, setLook } from "../state/bus.mjs";
 import { act, afterPaint, all, button, byId, say, setProps } from "../state/dom.mjs";
 import { withPlan } from "../state/planning.mjs";
 import { Slot, ask } from "../state/server.mjs";
+import { aboutView, tabButtons as tabs, valueIn, viewButtons, viewOf } from "../state/tabs.mjs";
 import { clickAt } from "./clicks.mjs";
+
+/** @type {(keyof ForTheMap)[]} */
+const FOR_THE_MAP = ["portsByYear", "countNext", "safeBets"];
 
 const studies = new Slot("study");
 /** @type {Record<string, { question: { plan: string } | null, number: number }>} */
@@ -11,27 +15,21 @@ const asked = {};
 /** @type {object | null} */
 let studying = null;
 let count = 0;
-let layerBeforeGrid = "";
-
-const tabs = () => all("[role=tab]");
-/** @type {(node: HTMLElement) => string} */
-const valueIn = (node) => JSON.parse(node.dataset.value);
-/** @param {string} tab */
-const viewButtons = (tab) => all("[data-do=view]", byId(`panel-${tab}`));
-
-/** @param {string} tab */
-export function viewOf(tab) {
-  const names = viewButtons(tab).map(valueIn);
-  return names.includes(app.look.views[tab]) ? app.look.views[tab] : names[0];
-}
+/**
+ * The layer that a view has turned the map to, and the one to go back to.
+ * @type {{ layer: string, before: string } | null}
+ */
+let borrowed = null;
 
 function arrange() {
-  if (!byId(`tab-${app.look.tab}`)) app.look.tab = "stations";
   for (const tab of tabs()) {
     const name = valueIn(tab);
     const [panel, view, current] = [byId(`panel-${name}`), viewOf(name), name === app.look.tab];
+    const { asks, table } = aboutView(name);
     Object.assign(tab, { ariaSelected: current, tabIndex: current ? 0 : -1 });
-    panel.classList.toggle("current", current);
+    panel.classList.toggle("current", current && app.look.open);
+    panel.classList.toggle("has-table", table);
+    panel.classList.toggle("only-table", !asks);
     panel.dataset.view = view ?? "";
     for (const each of viewButtons(name)) each.ariaPressed = String(valueIn(each) === view);
     for (const tool of all(".toolbar [data-view]", panel)) tool.hidden = !tool.dataset.view.split(" ").includes(view);
@@ -39,15 +37,14 @@ function arrange() {
 }
 
 function refresh(again = false) {
-  const { tab, selected, year, pinned } = app.look;
-  const view = viewOf(tab);
-  if (!app.plan || !view) return;
-  const bare = view === "coping" || view === "list"; // only a table, which the scripts fill
-  const followsOutage = !["stations", "outages", "growth", "compare"].includes(tab);
+  const { tab, selected, year, pinned, open } = app.look;
+  const [view, about] = [viewOf(tab), aboutView(tab)];
+  if (!app.plan || !open || !about.asks) return;
   const question = {
     views: { [tab]: view },
     plan: app.key,
-    ...(!bare && { selected, outage: followsOutage ? app.state.off : [] }),
+    selected,
+    outage: about.followsOutage ? app.state.off : [],
     ...(view === "phasing" && { year }),
     ...(tab === "compare" && { pinned }),
   };
@@ -57,12 +54,18 @@ function refresh(again = false) {
   setProps(`${tab}-ask`, { data: { ...question, number: count } });
 }
 
+/** @param {JobProgress} news */
+function showProgress({ done }) {
+  const [words] = all(".panel.current .working");
+  if (done) words?.style.setProperty("--done", `${100 * done}%`);
+}
+
 /** @param {object} needs */
 async function study(needs) {
   if (same(needs, studying)) return;
   studying = needs;
   try {
-    if (!(await studies.run({ task: "study", ...needs }))) return;
+    if (!(await studies.run({ task: "study", ...needs }, showProgress))) return;
     studying = null;
     refresh(true);
   } catch (error) {
@@ -72,6 +75,7 @@ async function study(needs) {
     });
     studying = null;
     byId(`panel-${app.look.tab}`).ariaBusy = "false";
+    if (error.gone) return emit("gone");
     say("study", error.message, { problem: true, buttons: [retry] });
   }
 }
@@ -85,6 +89,7 @@ function told(tab, news) {
   const panel = byId(`panel-${tab}`);
   panel.ariaBusy = String(Boolean(news.needs));
   panel.classList.toggle("has-chart", Boolean(news.chart));
+  panel.classList.toggle("no-table", Boolean(news.noTable));
   const { width, height } = news.chart || {};
   panel.style.cssText = height ? `--chart-width:${width}px;--chart-height:${height}px` : "";
   if (news.gone) emit("gone");
@@ -92,9 +97,10 @@ function told(tab, news) {
     asked[tab].question = null; // so that it is asked again on coming back to this tab
     if (tab === app.look.tab) study(news.needs);
   }
-  if (news.portsByYear && asked[tab].question?.plan === app.key) {
-    app.portsByYear = news.portsByYear;
-    emit("years");
+  const forMap = FOR_THE_MAP.filter((name) => news[name]).map((name) => [name, news[name]]);
+  if (forMap.length && asked[tab].question?.plan === app.key) {
+    Object.assign(app, Object.fromEntries(forMap));
+    emit("told");
   }
 }
 
@@ -109,22 +115,31 @@ function clicked(tab, { points: [point] }) {
   setProps(`${tab}-chart`, { clickData: null }); // or the same point could not be clicked twice
 }
 
-/** @param {string} tab */
-function chooseTab(tab) {
-  let { layer } = app.look;
-  if (tab === "grid" && layer !== "grid") {
-    layerBeforeGrid = layer;
-    layer = "grid";
-  } else if (tab !== "grid" && layerBeforeGrid) {
-    if (layer === "grid") layer = layerBeforeGrid;
-    layerBeforeGrid = "";
-  }
-  setLook({ tab, layer, year: undefined });
+/** @param {[tab: string, view?: string | null]} place */
+function show([tab, view]) {
+  const views = view ? { ...app.look.views, [tab]: view } : app.look.views;
+  const own = borrowed?.layer === app.look.layer ? borrowed.before : app.look.layer;
+  const { layer } = aboutView(tab, viewOf(tab, views));
+  borrowed = layer && { layer, before: own };
+  setLook({ tab, views, layer: layer ?? own, year: undefined, open: true });
 }
 
-async function pin() {
-  setLook({ pinned: await withPlan(() => ask("pin", { plan: app.key, name: app.scenario.name })) });
-  say("pin", "Pinned. Change anything, and the Compare tab and the map show the difference.");
+/** @param {boolean} today whether to pin the existing chargers in place of the plan */
+async function pin(today) {
+  say("pin", today ? "Assessing today's chargers…" : "Pinning…", { stay: true });
+  try {
+    const pinned = await withPlan(async () => {
+      const about = { plan: app.key, name: app.scenario.name, today };
+      studying = null; // this job takes the place of a tab's
+      const made = await studies.run({ task: "study", study: today ? "today" : "phasing", plan: app.key });
+      return made && ask("pin", about);
+    });
+    if (pinned) setLook({ pinned });
+    say("pin", pinned && !today && "Pinned. Change anything, and the Compare tab and the map show the difference.");
+  } catch (error) {
+    say("pin");
+    throw error;
+  }
 }
 
 export function startPanels() {
@@ -132,7 +147,7 @@ export function startPanels() {
   arrange();
   on("look", arrange);
   on("look state", later);
-  on("plan", () => (app.portsByYear = null));
+  on("plan", () => FOR_THE_MAP.forEach((name) => (app[name] = null)));
   let wasNormal = true;
   on("state", () => {
     const normal = app.state.isNormal;
@@ -151,18 +166,16 @@ export function startPanels() {
     };
   }
   addActions({
-    tab: chooseTab,
-    view: (view) => setLook({ views: { ...app.look.views, [app.look.tab]: view }, year: undefined }),
+    show,
+    tab: (tab) => show([tab]),
+    view: (view) => show([app.look.tab, view]),
     select: (id) => setLook({ selected: id ?? undefined }),
     year: (year) => setLook({ year }),
-    pin,
+    pin: () => pin(false),
     unpin: () => setLook({ pinned: undefined }),
-    async compare() {
-      chooseTab("compare");
-      if (!app.look.pinned) await pin();
-    },
-    enlarge() {
-      byId("enlarge").textContent = document.body.classList.toggle("enlarged") ? "Shrink" : "Enlarge";
+    async compareToday() {
+      await pin(true);
+      show(["compare"]);
     },
   });
 }

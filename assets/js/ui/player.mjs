@@ -15,16 +15,19 @@ function startPlayer(name, { title, range, words, stepMs }) {
   let timer = 0;
   const slider = el("input", { type: "range", min: "0", step: "1", ariaLabel: title });
   const reading = el("output");
-  const play = button("▶", () => (timer ? stop() : start()), { ariaLabel: `Play: ${title.toLowerCase()}` });
+  const play = button("", () => (timer ? stop() : start()), {
+    className: "icon icon-play",
+    ariaLabel: `Play: ${title.toLowerCase()}`,
+  });
   /** @param {number | undefined} value */
   const choose = (value) => setLook({ [name]: value });
   function stop() {
     clearInterval(timer);
     timer = 0;
-    play.textContent = "▶";
+    play.className = "icon icon-play";
   }
   function start() {
-    play.textContent = "■";
+    play.className = "icon icon-stop";
     choose(0);
     timer = setInterval(() => {
       if (app.look[name] < range().last) return choose(app.look[name] + 1);

@@ -2,7 +2,7 @@
 import { addActions, app, refusal } from "../state/bus.mjs";
 import { act, button, el, say } from "../state/dom.mjs";
 import { counted, number } from "../state/numbers.mjs";
-import { edit } from "../state/scenario.mjs";
+import { edit, including } from "../state/scenario.mjs";
 import { Slot, ask } from "../state/server.mjs";
 
 /** @typedef {(changes: Partial<FileRequest>) => unknown} Change reads the file again, with these answers */
@@ -24,16 +24,29 @@ const FIELDS = {
   vehicles_per_day: "Vehicles a day",
   hour: "Hour",
   share: "Value",
+  existing_dc_ports: "Of which DC",
+  existing_kw: "Power in all",
+  port_kw: "Power of a port",
+  port_id: "Port or unit id",
+  measured_kwh_per_day: "Measured kWh a day",
+  kwh: "Energy",
+  days: "Days measured",
 };
-const NOT_FOR_SUBSTATIONS = ["kind", "existing_ports", "max_ports", "cost", "fuel"];
+/** @param {string} field */
+const titleOf = (field) => FIELDS[field] ?? field[0].toUpperCase() + field.slice(1).replaceAll("_", " ");
 /** @type {Record<string, string>} */
 const TITLES = {
   sites: "sites",
   substations: "substations",
   counts: "traffic counts",
   curve: "an hourly curve",
+  sessions: "a session log",
+  residents: "population",
   area: "an outline",
 };
+
+/** @type {Record<string, [tab: string, view: string]>} */
+const SHOWN_IN = { counts: ["trust", "counts"], residents: ["residents", "reach"] };
 
 /**
  * @param {number} mostMb
@@ -94,20 +107,38 @@ function table(caption, headers, rows) {
 }
 
 /**
+ * Any number of columns, each a group of residents to report on.
+ * @param {Preview} preview
+ * @param {FileRequest} asked
+ * @param {Change} change
+ */
+function groupPicker({ headers, columns }, asked, change) {
+  const ticks = headers.map((header) => {
+    const box = el("input", { type: "checkbox", checked: columns.groups.includes(header) });
+    box.onchange = () => {
+      const groups = including(columns.groups, [header], box.checked).join(" + ");
+      change({ columns: { ...asked.columns, groups } });
+    };
+    return el("label", { className: "tick" }, box, header);
+  });
+  return el("fieldset", {}, el("legend", {}, "Groups to report on"), ticks);
+}
+
+/**
  * @param {Preview | null} preview
  * @param {FileRequest} asked
  * @param {Change} change
  */
 function form(preview, asked, change) {
   const lists = Object.entries(preview?.columns ?? {})
-    .filter(([field]) => asked.what !== "substations" || !NOT_FOR_SUBSTATIONS.includes(field))
+    .filter(([field]) => field !== "groups")
     .map(([field, found]) => {
       const chosen = found.join(" + ");
       const headers = new Set([chosen, ...preview.headers].filter(Boolean));
       const rivals = { point: { lon: "", lat: "" }, lon: { point: "" }, lat: { point: "" } }[field];
       /** @param {string} header */
       const choose = (header) => change({ columns: { ...asked.columns, ...(header && rivals), [field]: header } });
-      return select(FIELDS[field], [["", "none"], ...[...headers].map((header) => [header, header])], chosen, choose);
+      return select(titleOf(field), [["", "none"], ...[...headers].map((header) => [header, header])], chosen, choose);
     });
   /** @param {string[]} values */
   const pairs = (values) => [["", "automatic"], ...values.map((value) => [value, value])];
@@ -124,7 +155,8 @@ function form(preview, asked, change) {
     select("Text encoding", pairs(app.config.encodings), asked.encoding, (encoding) =>
       change({ encoding: encoding || null, columns: {} }),
     ),
-    ...(asked.what === "curve"
+    preview?.columns.groups && groupPicker(preview, asked, change),
+    ...(asked.what === "curve" || asked.what === "sessions"
       ? []
       : [
           el("label", {}, "Coordinate system", crs),
@@ -135,24 +167,24 @@ function form(preview, asked, change) {
 
 /**
  * @param {Preview} preview
+ * @param {FileRequest} asked
  * @param {Change} change
  */
-function outcome(preview, change) {
+function outcome(preview, asked, change) {
   const { question, counts, items } = preview;
   if (question) {
     const swap = question.about === "swap" && button("Swap them", () => change({ swap: true }));
-    return [el("p", { className: "question" }, question.words.replace(/ \([^)]*command line[^)]*\)/, ""), swap)];
+    const units = question.about === "unit" ? question.choices : [];
+    const answers = units.map((unit) => button(unit, () => change({ units: [...(asked.units ?? []), unit] })));
+    return [el("p", { className: "question" }, el("span", {}, question.words), swap, answers)];
   }
   const fields = [...new Set(items.flatMap(Object.keys))].filter((field) => field !== "id");
   return [
     el(
       "p",
       { id: "upload-counts" },
-      el(
-        "b",
-        {},
-        `${counted(counts.used, "row")} used, ${number(counts.outside)} outside the area, ${number(counts.unreadable)} unreadable.`,
-      ),
+      el("b", {}, preview.summary),
+      `${counted(counts.used, "row")} used, ${number(counts.outside)} outside the area, ${number(counts.unreadable)} unreadable.`,
     ),
     el(
       "ul",
@@ -162,7 +194,7 @@ function outcome(preview, change) {
     items.length > 0 &&
       table(
         "As read",
-        fields.map((field) => FIELDS[field]),
+        fields.map(titleOf),
         items.map((item) => fields.map((field) => item[field])),
       ),
   ];
@@ -207,12 +239,13 @@ function review(first) {
       const result = await slot.run({ ...asked, scenario: app.scenario });
       if (!result) return;
       preview = result.preview;
-      shown = outcome(preview, change);
+      shown = outcome(preview, asked, change);
       use.disabled = !Object.keys(result.changes).length;
       use.onclick = () => {
         dialog.close();
         if (asked.what === "area") act("outline", result.changes["area.polygon"]);
         else edit(result.changes);
+        if (SHOWN_IN[asked.what]) act("show", SHOWN_IN[asked.what]);
       };
     } catch (error) {
       shown = [

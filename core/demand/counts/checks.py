@@ -112,7 +112,11 @@ class CountChecks:
             )
         if doubtful:
             notes.append(
-                Note(f"Doubtful counts, used but worth checking for their road and figure: {listed(doubtful)}.")
+                Note(
+                    f"Doubtful counts, used but worth checking for their road and figure: {listed(doubtful)}.",
+                    "Check them",
+                    see="traffic.counts",
+                )
             )
         notes += [f"Counts left out: {listed(names)}. {why}" for why, names in left_out.items()]
         return tuple(notes)

@@ -17,8 +17,7 @@ _DEAREST_OPENING_MIN = UNSERVED_MIN / 10  # past this, it would pay to leave dri
 
 
 class Cost(LocationGoal):
-    label = "Lowest site and driving cost (no ports or grid)"
-    own_settings = ("costs.time_per_h", "costs.upkeep_per_year", "costs.life_years")
+    label = "Lowest cost, without ports or grid"
     aim = "yearly cost of site works, upkeep and driving"
 
     @property

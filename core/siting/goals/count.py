@@ -36,6 +36,8 @@ class Count(LocationGoal):
         if self.settings.count > self.count:
             yield Note(
                 f"{self.settings.count:,} stations were asked for, but only {counted(self.count, 'ticked site')} "
-                "can take one. Tick more sites."
+                "can take one. Tick more sites.",
+                "Choose sites",
+                see="sites.kinds",
             )
         yield from super().notes(design, siting)

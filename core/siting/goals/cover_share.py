@@ -57,4 +57,8 @@ class CoverShare:
                 {"siting.cover_pct": fewer},
             )
         if short := self.shortfall(design):
-            yield Note(f"The plan falls {figure(100 * short)} points short of giving {asked}.")
+            yield Note(
+                f"The plan falls {figure(100 * short)} points short of giving {asked}.",
+                "Set the share",
+                see="siting.cover_pct",
+            )

@@ -71,7 +71,9 @@ class Existing(FixedGoal):
             )
         if (beyond := 100 * (1 - design.covered_share)) >= 0.05:
             yield Note(
-                f"{figure(beyond)} % of demand has no charger that serves it within {self.settings.reach_min:g} min."
+                f"{figure(beyond)} % of demand has no charger that serves it within {self.settings.reach_min:g} min.",
+                "Set the reach",
+                see="siting.reach_min",
             )
         asked = design.problem.nearest_load(self.study.arrivals, np.ones(len(design.stations), dtype=bool))
         excess = asked - design.limits.arrivals
@@ -79,7 +81,9 @@ class Existing(FixedGoal):
         if worst_first:
             yield Note(
                 f"Overloaded, as the nearest charger for more drivers than it can serve at the wait target: "
-                f"{listed(worst_first)}."
+                f"{listed(worst_first)}.",
+                "Change the goal",
+                see="siting.goal",
             )
         if len(design.stations) > 1:
             yield f"The outage that hurts most: {critical_cases(design, 1, 1)[0].words}."

@@ -137,5 +137,5 @@ class Fewest(LocationGoal):
                 words += f" A reach of {needed:g} min would cover all that can be; or tick more sites."
                 yield Note(words, f"Set the reach to {needed:g} min", {"siting.reach_min": needed})
             else:
-                yield Note(f"{words} Tick more sites.")
+                yield Note(f"{words} Tick more sites.", "Choose sites", see="sites.kinds")
         yield from super().notes(design, siting)

@@ -129,7 +129,9 @@ class PricedGoal(Goal):
             verdict = "No choice of the ticked sites can" if self._sites_fall_short(design) else "No plan was found to"
             yield Note(
                 f"{verdict} serve everyone in N-{level}: {figure(design.worst_unserved)} vehicles an hour go unserved"
-                f"{' in the worst outage' if level else ''}. Tick more sites, or raise the most ports a site."
+                f"{' in the worst outage' if level else ''}. Tick more sites, or raise the most ports a site.",
+                "Set the most ports a site",
+                see="sites.max_ports",
             )
 
     def _sites_fall_short(self, design: Design) -> bool:

@@ -2,6 +2,7 @@
 
 from dash import html
 
+from core.runtime.words import power
 from dashboard.panels.energy import figures
 from dashboard.panels.frame import WORKING, Content, Panel, Shown, View
 
@@ -10,7 +11,7 @@ _SAME_WITHIN_KWH = 0.5  # energy is shown in whole kWh
 
 def _stations(shown: Shown) -> Content:
     plan, index = shown.plan, shown.selected
-    words = "One line for each station. Where the outage changes it, the dotted line is N-0."
+    words = "One line for each station. In an outage the orange ones are busier, and dotted lines show them before."
     aside = [html.P(words), html.P("Click a line to select its station.", className="quiet")]
     return Content(figures.by_station(plan, shown.state, index), aside)
 
@@ -20,15 +21,17 @@ def _together(shown: Shown, stations: list[int], title: str) -> Content:
     before, now = (plan.hourly_kwh(load)[stations].sum(axis=0) for load in (plan.normal.load, state.assignment.load))
     aside = [
         html.H2(title),
-        html.P(f"{now.sum():,.0f} kWh a day, peaking at {now.max():,.0f} kW at {now.argmax():02}:00."),
+        html.P(
+            f"{power(now.sum(), 'Wh')} a day, most in the hour from {now.argmax():02}:00: {power(now.max(), 'Wh')}."
+        ),
     ]
     if not state.is_open.all():
         same = abs(now.sum() - before.sum()) < _SAME_WITHIN_KWH
         aside.append(
             html.P(
-                "The same as in N-0: drivers go elsewhere, but still charge."
+                "The same as with all on: drivers go elsewhere, but still charge."
                 if same
-                else f"In N-0: {before.sum():,.0f} kWh."
+                else f"With all stations on: {power(before.sum(), 'Wh')}."
             )
         )
     return Content(figures.against_normal(plan, state, stations), aside)
@@ -56,11 +59,11 @@ def _years(shown: Shown) -> Content:
 
 PANEL = Panel(
     name="energy",
-    title="Energy",
+    title="When it is busy",
     views={
-        "stations": View("By station", _stations),
-        "total": View("Total", _total),
-        "one": View("One station", _one),
+        "total": View("All stations", _total, follows_outage=True),
+        "stations": View("By station", _stations, follows_outage=True),
+        "one": View("One station", _one, follows_outage=True),
         "years": View("By year", _years),
     },
 )

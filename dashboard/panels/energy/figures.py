@@ -6,10 +6,10 @@ import plotly.graph_objects as go
 from core.operation.state import State
 from core.results.phasing import Phasing
 from core.results.plan import Plan
-from dashboard.panels.charts import FADED, GREY, ORANGE, RED, on_click, station_colours, station_names
+from core.runtime.words import power
+from dashboard.panels.charts import BLUE, FADED, GREY, INK, ORANGE, RED, on_click, station_names
 from dashboard.panels.day_chart import curve, day_chart, level, shade
 
-_LEGEND_UP_TO = 12  # stations
 _ROUNDING = 1e-9
 
 
@@ -17,10 +17,10 @@ def against_normal(plan: Plan, state: State, stations: list[int]) -> go.Figure:
     """These stations together, in N-0 and now, under their installed power."""
     before, now = (plan.hourly_kwh(load)[stations].sum(axis=0) for load in (plan.normal.load, state.assignment.load))
     installed = float(plan.sizes.installed_kw[stations] @ state.is_open[stations])
-    traces = [curve(before, "N-0", GREY, width=4)]
+    traces = [curve(before, "All stations on", BLUE if state.is_open.all() else GREY, width=3)]
     if not state.is_open.all():
         traces.append(curve(now, f"Now ({state.level})", ORANGE, dash="dash"))
-    traces.append(level(installed, f"Installed and on: {installed:,.0f} kW"))
+    traces.append(level(installed, f"Installed and on: {power(installed)}"))
     if len(over := np.flatnonzero(now > installed * (1 + _ROUNDING))):
         marker = {"symbol": "x", "size": 9, "color": RED}
         traces.append(go.Scatter(x=over, y=now[over], mode="markers", marker=marker, name="Above installed power"))
@@ -31,23 +31,16 @@ def by_station(plan: Plan, state: State, selected: int | None) -> go.Figure:
     """Each station now, and dotted in N-0 where that differs."""
     before, now = plan.hourly_kwh(plan.normal.load), plan.hourly_kwh(state.assignment.load)
     traces = []
-    for index, (label, name, colour) in enumerate(
-        zip(plan.labels, station_names(plan), station_colours(plan), strict=True)
-    ):
+    for index, (label, name) in enumerate(zip(plan.labels, station_names(plan), strict=True)):
+        is_busier = now[index].sum() > before[index].sum() * (1 + _ROUNDING)
+        colour = INK if index == selected else ORANGE if is_busier else BLUE
         meta = {"click": on_click("select", plan.ids[index])}
-        common = {"legendgroup": label, "meta": meta, "opacity": 1 if selected in (None, index) else FADED}
+        common = {"meta": meta, "opacity": 1 if index == selected or (is_busier and selected is None) else FADED}
         hover = {"hovertext": name, "hovertemplate": "%{hovertext}<br>%{y} kWh<extra></extra>"}
-        shown = curve(now[index], label, colour, width=4 if index == selected else 2)
-        traces.append(shown.update(**common, **hover))
-        if not np.allclose(before[index], now[index]):
-            traces.append(
-                curve(before[index], f"{label} in N-0", colour, dash="dot", width=1.2).update(
-                    showlegend=False, **common
-                )
-            )
-    return day_chart(traces).update_layout(
-        showlegend=len(plan.ids) <= _LEGEND_UP_TO, legend={"font_size": 10, "entrywidth": 24}
-    )
+        traces.append(curve(now[index], label, colour, width=4 if index == selected else 2).update(**common, **hover))
+        if is_busier:
+            traces.append(curve(before[index], f"{label} before", colour, dash="dot", width=1.2).update(**common))
+    return day_chart(traces).update_layout(showlegend=False)
 
 
 def by_year(plan: Plan, phases: Phasing) -> go.Figure:
@@ -58,4 +51,4 @@ def by_year(plan: Plan, phases: Phasing) -> go.Figure:
         curve(energy, f"Year {year}", shade(year / (years or 1))).update(showlegend=year in (0, years // 2, years))
         for year, energy in enumerate(plan.hourly_kwh(served))
     ]
-    return day_chart([*traces, level(installed, f"Installed by year {years}: {installed:,.0f} kW")])
+    return day_chart([*traces, level(installed, f"Installed by year {years}: {power(installed)}")])

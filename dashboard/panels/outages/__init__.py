@@ -39,7 +39,8 @@ def _cases(level: int, shown: Shown) -> Content:
             html.H2(f"Most critical {'stations' if level == 1 else 'pairs'}"),
             html.Ol(ranking),
             html.P(
-                f"Click a case, here or in the heat map of cars an hour, to see it on the map.{scope}",
+                f"Click a case to see it on the map. The heat map has the cars an hour that "
+                f"each station is sized for.{scope}",
                 className="quiet",
             ),
         ],
@@ -67,11 +68,11 @@ def _statistics(level: int, shown: Shown) -> Content:
 
 PANEL = Panel(
     name="outages",
-    title="Outages",
+    title="If one fails",
     views={
         "n1": View("One out (N-1)", partial(_cases, 1)),
         "n2": View("Two out (N-2)", partial(_cases, 2)),
-        "n1-statistics": View("N-1 statistics", partial(_statistics, 1)),
-        "n2-statistics": View("N-2 statistics", partial(_statistics, 2)),
+        "n1-statistics": View("N-1 statistics", partial(_statistics, 1), is_detail=True),
+        "n2-statistics": View("N-2 statistics", partial(_statistics, 2), is_detail=True),
     },
 )

@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 from core.flows.design_loads import increase_pct
 from core.results.plan import Plan
 from core.runtime.arrays import Floats
+from core.runtime.words import figure as figure_words
 from dashboard.panels.charts import INK, PAPER, chart, on_click, station_clicks
 
 _ROW_PX = 17
@@ -54,7 +55,7 @@ def heat_map(plan: Plan, outs: list[tuple[int, ...]], loads: Floats, selected: i
     foot = statistics_rows(plan, len(outs[0]))
     extra = np.nan_to_num(loads - plan.normal.load).clip(0)
     most = extra.max() or 1
-    text = [["off" if math.isnan(value) else f"{value:.2f}" for value in row] for row in loads.tolist()]
+    text = [["off" if math.isnan(value) else figure_words(value) for value in row] for row in loads.tolist()]
     text += [[row.text(station) for station in range(count)] for row in foot.values()]
     cases = np.where(np.isnan(loads), _OFF_TINT * most, extra)
     z = np.vstack([cases, np.full((len(foot), count), _STATISTICS_TINT * most)])

@@ -2,8 +2,8 @@
 
 from dash import html
 
-from dashboard.panels.frame import Content, Panel, Shown, View
-from dashboard.panels.growth import figures
+from dashboard.panels.frame import Content, Shown, View
+from dashboard.panels.trust import growth_figures as figures
 
 
 def _vehicles(shown: Shown) -> Content:
@@ -27,8 +27,7 @@ def _hours(shown: Shown) -> Content:
     )
 
 
-PANEL = Panel(
-    name="growth",
-    title="Growth",
-    views={"vehicles": View(f"Over {figures.YEARS} years", _vehicles), "hours": View("Hours of the day", _hours)},
-)
+VIEWS = {
+    "vehicles": View(f"Growth over {figures.YEARS} years", _vehicles, is_detail=True),
+    "hours": View("Traffic by hour", _hours, is_detail=True),
+}

@@ -13,7 +13,6 @@ from dashboard.panels.charts import AMBER, BLUE, GREY, INK, ORANGE, PAPER, RIGHT
 
 _CELLS = 160  # along each side of a matrix's picture
 _DARKEST_CELL = 3  # sections
-_NOISE_PER_H = 1e-6  # cars
 _MS_PER_S = 1000
 _FEWEST_SLOTS = 5  # on the axis of rounds, so that one round is not one huge bar
 _MOST_TICKS = 20
@@ -22,8 +21,7 @@ _MOST_TICKS = 20
 def stations_curve(plan: Plan, curve: pd.DataFrame) -> go.Figure:
     """The mean drive and the share within reach, for each number of stations."""
     reach = f"Within {plan.scenario.siting.reach_min:g} min, %"
-    too_few = curve["unserved"] > curve["unserved"].min() + _NOISE_PER_H  # their mean is of the nearest drivers only
-    symbols = np.where(too_few, "x", np.where(curve["status"] == "optimal", "circle", "circle-open"))
+    symbols = np.where(curve["status"] == "optimal", "circle", "circle-open")
     traces = [
         go.Scatter(
             x=curve["stations"],
@@ -32,8 +30,7 @@ def stations_curve(plan: Plan, curve: pd.DataFrame) -> go.Figure:
             mode="lines+markers",
             line_color=BLUE,
             marker={"symbol": symbols, "size": 7},
-            customdata=curve["unserved"],
-            hovertemplate="%{x} stations: %{y:.2f} min, %{customdata:.1f}/h unserved<extra></extra>",
+            hovertemplate="%{x} stations: %{y:.2f} min<extra></extra>",
         ),
         go.Scatter(
             x=curve["stations"],

@@ -3,8 +3,8 @@
 from dash import html
 
 from core.runtime.words import counted, figure
-from dashboard.panels.frame import WORKING, Content, Panel, Shown, View
-from dashboard.panels.solver import figures
+from dashboard.panels.frame import WORKING, Content, Shown, View
+from dashboard.panels.trust import solver_figures as figures
 
 
 def _siting(shown: Shown) -> Content:
@@ -12,12 +12,12 @@ def _siting(shown: Shown) -> Content:
     siting = plan.siting
     aside = [
         html.P(html.Strong(plan.goal.in_words(siting))),
-        html.P(f"{siting.objective:,.2f} {siting.unit}; no plan of this kind can be below {siting.bound:,.2f}."),
+        html.P(f"{figure(siting.objective)} {siting.unit}; no plan of this kind can be below {figure(siting.bound)}."),
     ]
     if curve is None:
         return Content(aside=[*aside, *WORKING.aside])
     note = "The curve places each number of stations for the shortest drive. Hollow points are not proven best."
-    note += " Crosses leave drivers unserved, so their mean is too low."
+    note += " A number that leaves drivers unserved has no mean drive."
     return Content(figures.stations_curve(plan, curve), [*aside, html.P(note, className="quiet")])
 
 
@@ -65,13 +65,9 @@ def _dispatch(shown: Shown) -> Content:
     return Content(figures.dispatched(served), aside)
 
 
-PANEL = Panel(
-    name="solver",
-    title="Solver",
-    views={
-        "siting": View("More or fewer stations", _siting),
-        "rounds": View("Column generation", _rounds),
-        "matrix": View("Road matrix", _matrix),
-        "dispatch": View("Dispatch", _dispatch),
-    },
-)
+VIEWS = {
+    "siting": View("More or fewer stations", _siting, is_detail=True),
+    "rounds": View("Column generation", _rounds, follows_outage=True, is_detail=True),
+    "matrix": View("Road matrix", _matrix, is_detail=True),
+    "dispatch": View("Dispatch", _dispatch, follows_outage=True, is_detail=True),
+}

@@ -1,0 +1,30 @@
+// The tabs and their views, as dashboard/panels/frame.py describes them in the page.
+import { app } from "./bus.mjs";
+import { all, byId } from "./dom.mjs";
+
+/** @type {ViewAbout} */
+const ONLY_A_TABLE = { asks: false, table: true, followsOutage: false, layer: null };
+
+export const tabButtons = () => all("[role=tab]");
+/** @type {(node: HTMLElement) => string} */
+export const valueIn = (node) => JSON.parse(node.dataset.value);
+/** @param {string} tab */
+export const viewButtons = (tab) => all("[data-do=view]", byId(`panel-${tab}`));
+
+export const viewsByTab = () =>
+  Object.fromEntries(tabButtons().map((tab) => [valueIn(tab), viewButtons(valueIn(tab)).map(valueIn)]));
+
+/** @param {string} tab */
+export function viewOf(tab, views = app.look.views) {
+  const names = viewButtons(tab).map(valueIn);
+  return names.includes(views[tab]) ? views[tab] : names[0];
+}
+
+/**
+ * @param {string} tab
+ * @returns {ViewAbout}
+ */
+export function aboutView(tab, view = viewOf(tab)) {
+  const found = viewButtons(tab).find((each) => valueIn(each) === view);
+  return found ? JSON.parse(found.dataset.about) : ONLY_A_TABLE;
+}

@@ -1,0 +1,107 @@
+"""What it costs, and what more or less money would buy."""
+
+from dash import html
+
+from core.runtime.words import money
+from dashboard.panels.frame import WORKING, Content, Panel, Shown, View
+from dashboard.panels.money import figures
+from dashboard.panels.parts import box, button, table
+
+_YEARLY = {
+    "works": "The works, over their life",
+    "upkeep": "Upkeep",
+    "drivers_time": "Drivers' time",
+    "total": "In all",
+}
+
+
+def _tradeoff(shown: Shown) -> Content:
+    if (points := shown.study("tradeoff")) is None:
+        return WORKING
+    rows = [
+        (
+            html.B(f"{money(point.cost)}, this plan")
+            if point.this_plan
+            else button(
+                money(point.cost),
+                "set",
+                point.changes,
+                class_name="link",
+                aria_label=f"Take the plan for {money(point.cost)}",
+            ),
+            f"{point.stations:,}",
+            figures.service(point),
+        )
+        for point in points
+    ]
+    words = html.P("Click a point, or a price, to take that plan.", className="quiet")
+    header = [shown.plan.scenario.costs.currency, "Stations", "Mean drive"]
+    return Content(figures.tradeoff(shown.plan, points), [words, table(header, rows)])
+
+
+def _cost(shown: Shown) -> Content:
+    plan, currency = shown.plan, shown.plan.scenario.costs.currency
+    totals = [plan.costs(sizes).total.sum() for sizes in plan.sizes_by_case]
+    rows = [
+        (
+            f"N-{level}{' (this plan)' * (level == plan.design_level)}",
+            f"{sizes.ports.sum():,}",
+            money(total),
+            f"+{money(total - totals[0])}" if level else "",
+        )
+        for level, (sizes, total) in enumerate(zip(plan.sizes_by_case, totals, strict=True))
+    ]
+    return Content(
+        figures.cost_by_station(plan, shown.selected),
+        [
+            html.H2("Each year"),
+            table(
+                ["Part", currency],
+                [(label, money(getattr(plan.yearly, part).sum())) for part, label in _YEARLY.items()],
+            ),
+            html.H2("What security costs"),
+            table(["Sized for", "Ports", currency, "Over N-0"], rows),
+            html.P(
+                "For the same stations. All prices but the port's are assumed until you set them.", className="quiet"
+            ),
+            button("Edit prices", "reveal", "costs.port"),
+        ],
+    )
+
+
+def _phasing(shown: Shown) -> Content:
+    if (phases := shown.study("phasing")) is None:
+        return WORKING
+    plan, year = shown.plan, shown.look.year
+    shown.for_scripts["portsByYear"] = phases.ports.tolist()
+    rows = [
+        (
+            button(
+                str(each),
+                "year",
+                each,
+                class_name="link",
+                aria_pressed=str(each == year).lower(),
+                aria_label=f"Show year {each}",
+            ),
+            f"{(ports > 0).sum():,}",
+            f"{ports.sum():,}",
+            money(phases.cost[each].sum()),
+            "yes" if phases.met[each] else "no",
+        )
+        for each, ports in enumerate(phases.ports)
+    ]
+    header = ["Year", "Stations", "Ports", plan.scenario.costs.currency, f"Meets N-{plan.design_level}"]
+    return Content(figures.spending(plan, phases, year), [table(header, rows)])
+
+
+PANEL = Panel(
+    name="money",
+    title="What it costs",
+    views={
+        "tradeoff": View("What more money buys", _tradeoff),
+        "cost": View("By station", _cost),
+        "phasing": View("Year by year", _phasing),
+    },
+    tools=(box(None, "player", id="year-player", data_view="phasing"),),
+)
