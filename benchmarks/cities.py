@@ -1,4 +1,4 @@
-"""Whole runs of `chargeplan plan`, each in a new process with an empty cache. The solvers are already compiled."""
+"""Runs of `chargeplan plan --preset recommended`, each in a new process with an empty cache."""
 
 import json
 import os
@@ -20,11 +20,10 @@ from core.roads.sites import nodes_of
 _ID_STEP = 10**11
 
 
-def _run(path, count=None):
+def _run(path):
     """Seconds, peak GB and the summary."""
     with tempfile.TemporaryDirectory() as folder:
-        goal = ["--set", "siting.goal=count", "--set", f"siting.count={count}"] if count else []
-        command = [sys.executable, "-m", "dashboard", "plan", "--osm", path, "--out", folder, *goal]
+        command = [sys.executable, "-m", "dashboard", "plan", "--osm", path, "--out", folder, "--preset", "recommended"]
         # A child of this large process would inherit its peak, so a small one starts the run and reports.
         reporter = "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True); "
         reporter += "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
@@ -34,17 +33,19 @@ def _run(path, count=None):
         return seconds, gigabytes, json.loads((Path(folder) / "summary.json").read_text())
 
 
-def cold_malta():
-    malta = study("malta")
-    network = malta.network
-    backwards = sparse.csr_array((malta.traffic.minutes + 1e-9, (network.head, network.tail)))
-    _, floor_s = timed(
-        lambda: (read_extract(extract("malta")), dijkstra(backwards, indices=nodes_of(malta.candidates)))
-    )
-    seconds, gigabytes, _ = _run(extract("malta"), 50)
-    measured = f"{seconds / floor_s:.1f}x ({seconds:.1f} s), {gigabytes:.2f} GB"
-    work = "cold plan of Malta, 50 stations, against reading plus a SciPy Dijkstra for each candidate"
-    yield Line(work, measured, "5x; 1 GB", seconds <= 5 * floor_s and gigabytes < 1)
+def _floor_s(city):
+    area = study(city)
+    network = area.network
+    backwards = sparse.csr_array((area.traffic.minutes + 1e-9, (network.head, network.tail)))
+    return timed(lambda: (read_extract(extract(city)), dijkstra(backwards, indices=nodes_of(area.candidates))))[1]
+
+
+def cold():
+    for city in ("las_palmas", "malta"):
+        floor_s, (seconds, gigabytes, _) = _floor_s(city), _run(extract(city))
+        measured = f"{seconds / floor_s:.1f}x ({seconds:.1f} s), {gigabytes:.2f} GB"
+        work = f"cold plan of {city}, against reading plus a SciPy Dijkstra for each candidate"
+        yield Line(work, measured, "5x; 1 GB", seconds <= 5 * floor_s and gigabytes < 1)
 
 
 def _side_by_side(copies, path):
@@ -70,21 +71,16 @@ def _side_by_side(copies, path):
 def scale():
     with tempfile.TemporaryDirectory() as folder:
         runs = {
-            f"{copies} x Bogotá, {20 * copies} stations": (
-                _side_by_side(copies, Path(folder) / f"{copies}.osm.pbf"),
-                20 * copies,
-            )
-            for copies in (1, 3, 10)
+            f"{copies} x Bogotá": _side_by_side(copies, Path(folder) / f"{copies}.osm.pbf") for copies in (1, 3, 10)
         }
         base = None
-        for name, (path, count) in {**runs, "Porto, default settings": (extract("porto"), None)}.items():
-            seconds, gigabytes, summary = _run(path, count)
+        for name, path in {**runs, "Porto": extract("porto")}.items():
+            seconds, gigabytes, summary = _run(path)
             base = base or (seconds, gigabytes, summary["road_km"])
             time, memory, roads = np.divide((seconds, gigabytes, summary["road_km"]), base)
-            gap = 100 * (1 - summary["siting"]["bound"] / summary["siting"]["objective"])
-            measured = f"{seconds:.1f} s, {gigabytes:.2f} GB, gap {gap:.2f} %; "
+            measured = f"{seconds:.1f} s, {gigabytes:.2f} GB, {summary['stations']} stations; "
             measured += f"{roads:.1f}x the roads in {time:.1f}x the time and {memory:.1f}x the memory"
             yield Line(name, measured, "2 GB; near linear", gigabytes < 2 and max(time, memory) <= 1.25 * roads)
 
 
-BENCHMARKS = {"cold": cold_malta, "scale": scale}
+BENCHMARKS = {"cold": cold, "scale": scale}

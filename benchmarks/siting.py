@@ -33,7 +33,12 @@ def against_spopt():
             ratios.append(their_s / our_s)
     mean = geometric_mean(ratios)
     measured = f"{mean:.0f}x ({min(ratios):.0f}x to {max(ratios):.0f}x)"
-    yield Line("p-median against spopt, Helsinki and Austin, 5 to 15 stations", measured, "200x", mean >= 200)
+    yield Line(
+        "p-median against spopt, Helsinki and Austin, 5 to 15 stations",
+        measured,
+        "300x; each 200x",
+        mean >= 300 and min(ratios) >= 200,
+    )
 
 
 def gaps():

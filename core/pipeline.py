@@ -51,7 +51,8 @@ def plan(
         workspace: Where map data and cached results are kept. By default, as the environment says.
         progress: Called with each stage in words, and the share of the work that is done.
         on_draft: Handed a way to make the search's first good plan, while the proof goes on.
-        on_first: Handed a plan before any long step: the kept stations, or those `shown`, sized for this scenario.
+        on_first: Handed a plan before any long step: the kept stations, or those `shown`, sized for this scenario;
+            and the chosen ones, if N-2 is still to solve.
         shown: The site ids of an earlier plan's stations. They do not affect the plan that is returned.
 
     Returns:
@@ -65,6 +66,7 @@ def plan(
     study = prepare(scenario, workspace)
     goal = goal_of(study)
     goal.check()
+    on_chosen = on_first
     kept, notes = kept_stations(study)
 
     def sized(is_open: Bools, found: Siting | None = None) -> Plan:
@@ -88,7 +90,10 @@ def plan(
     found = goal.search(workspace.cache, Watcher(started=answer_first, found=offer_draft))
     progress("Routing drivers", 0.6)
     chosen = goal.opened(found.open) if kept is None else kept
-    return _finished(sized(chosen, found), progress)
+    final = sized(chosen, found)
+    if on_chosen and not final.solved.has_pairs:
+        on_chosen(final)
+    return _finished(final, progress)
 
 
 def prepare(scenario: Scenario, workspace: Workspace) -> Study:

@@ -1,7 +1,9 @@
 """The WSGI entry point: `dashboard.wsgi:server`."""
 
 from dashboard.backend.logs import start_logging
+from dashboard.backend.memory import give_back
 from dashboard.server.app import create_app
 
 start_logging()
 server = create_app().server
+give_back()

@@ -10,7 +10,7 @@ from packaging.requirements import Requirement
 from tests.support.data import ROOT
 from tests.support.docs import up_to_date
 
-PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *(ROOT / "docs").glob("*.md")]
 
 
 def test_the_lock_file_pins_every_dependency_within_its_bounds():
@@ -41,6 +41,6 @@ def test_links_between_the_docs_lead_somewhere():
 
 
 def test_the_python_example_runs_without_dash_or_plotly():
-    example = re.search(r"```python\n(.*?)```", (ROOT / "docs" / "command-line.md").read_text("utf-8"), re.DOTALL)[1]
+    example = re.search(r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text("utf-8"), re.DOTALL)[1]
     check = "import sys; assert not {'dash', 'plotly'} & set(sys.modules)"
     assert "optimal" in subprocess.check_output([sys.executable, "-c", example + check], cwd=ROOT, text=True)

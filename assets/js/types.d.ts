@@ -111,7 +111,9 @@ interface Plan extends Flows {
   years: number;
   currency: string;
   reachMin: number;
+  /** For each hour: of the arrivals to charge, and of the traffic. */
   dayShares: number[];
+  trafficShares: number[];
   candidates: number;
   stations: Station[];
   sites: Site[];
@@ -267,9 +269,10 @@ interface State extends Flows {
   words: string;
   figures: [name: string, value: string, label: string, remark: string][];
   beyond: number;
+  /** The stations that have more drivers than their ports were sized for. */
+  full: number[];
   // For each station:
   isOpen: boolean[];
-  isFull: boolean[];
   overflow: number[];
   load: number[];
   utilisation: number[];
@@ -325,8 +328,7 @@ interface Config {
   base: string;
   defaults: Scenario;
   opening: Scenario;
-  /** The recommended settings, and the defaults with them applied. */
-  recommended: Changes;
+  /** What a new area starts from. */
   fresh: Scenario;
   extracts: Extract[];
   encodings: string[];

@@ -24,6 +24,7 @@ from core.runtime.limits import check_limit
 from core.scenario import Scenario
 
 REACH_ROUNDING = 1 + 1e-6  # the solvers keep drives in single precision
+_STRAY = 0.005  # of the demand, on each side
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,17 @@ class Design(LightlyPickled):
     @property
     def design_level(self) -> int:
         return self.study.design_level
+
+    @property
+    def focus(self) -> list[float]:
+        """The box that a map shows: the drawn area, or else the stations and all but the stray ends of the demand."""
+        study = self.study
+        if study.basemap.area is not None:
+            return list(study.basemap.area.bounds)
+        points, weights = study.network.lonlat[study.demand.origin_node], study.demand.weights + 1e-12
+        most = [np.quantile(axis, [_STRAY, 1 - _STRAY], weights=weights, method="inverted_cdf") for axis in points.T]
+        corners = np.vstack([np.transpose(most), [(site.lon, site.lat) for site in self.stations]])
+        return [*corners.min(axis=0).tolist(), *corners.max(axis=0).tolist()]
 
     @cached_property
     def problem(self) -> AssignmentProblem:

@@ -4,6 +4,7 @@ import json
 import shutil
 import tempfile
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -64,8 +65,14 @@ class Exports:
             case "report.html":
                 from core.exports.report import report
 
-                return [report(plan, state, self.phases)]
+                return [report(plan, state, self.phases, self._alternatives())]
         return [csv_bytes(self._table(name), self.style)]
+
+    def _alternatives(self) -> list[Point]:
+        """None where nothing is built, or where the scenario allows no free choice of sites."""
+        with suppress(InputError):
+            return self.points if self.plan.goal.builds else []
+        return []
 
     def _table(self, name: str) -> pd.DataFrame:
         from core.operation import dispatch

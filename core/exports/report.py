@@ -1,93 +1,75 @@
-"""A printable HTML report in one file: no scripts, and nothing to fetch."""
+"""A paper for a committee, as one printable HTML file: no scripts, and nothing to fetch."""
 
-import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import jinja2
-import numpy as np
 
 from core.design.critical import critical_cases
-from core.exports import CREDIT, METHOD, tables
-from core.exports.summary import summary
+from core.exports import CREDIT, METHOD, drawings, tables
+from core.exports.residents import kerbside_years
 from core.operation.state import State
-from core.results.palette import station_colour
+from core.results import reach, story
 from core.results.phasing import Phasing
 from core.results.plan import Plan
-from core.runtime.arrays import Floats, Ints
-from core.runtime.words import figure
+from core.results.tradeoff import Point
+from core.runtime import words
 
-_MAP_WIDTH, _MAP_HEIGHT, _MAP_MARGIN = 720, 560, 24
+_MOST_OUTAGES = 5
+_MOST_BARS = 14
 
 
-def report(plan: Plan, state: State, phases: Phasing) -> bytes:
+def report(plan: Plan, state: State, phases: Phasing, points: Sequence[Point] = ()) -> bytes:
+    """`points` are the alternatives that it sets the plan against."""
     environment = jinja2.Environment(loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True)
-    environment.filters.update(figure=figure, whole="{:,.0f}".format)
-    stations, sizes = tables.stations(plan), plan.sizes
-    energy = {"N-0": plan.hourly_kwh(plan.normal.load).sum(axis=0)}
-    if state.level != "N-0":
-        energy[state.level] = plan.hourly_kwh(state.assignment.load).sum(axis=0)
+    writers = (words.figure, words.money, words.power, words.percent, words.duration, words.roughly, words.counted)
+    environment.filters.update({each.__name__: each for each in writers}, whole="{:,.0f}".format, label=reach.label)
     page = environment.get_template("report.html").render(
         plan=plan,
         state=state,
-        summary=summary(plan, state),
-        stations=stations.assign(is_open=state.is_open, now=state.assignment.load).to_dict("records"),
-        critical=critical_cases(plan, 1, 5),
-        substations=[row for row in tables.substations(plan).to_dict("records") if row["stations"]],
+        story=story,
+        currency=plan.scenario.costs.currency,
+        decisive=[note for note in plan.warnings if isinstance(note, words.Note)],
+        housekeeping=[note for note in plan.warnings if not isinstance(note, words.Note)],
+        points=points,
+        critical=critical_cases(plan, 1, _MOST_OUTAGES),
+        cost_by_case=[plan.costs(sizes).total.sum() for sizes in plan.sizes_by_case],
+        groups=reach.reach_by_group(plan),
+        kerbside=plan.study.kerbside,
+        kerbside_years=kerbside_years(plan).to_dict("records"),
+        loads=_substations(plan),
         phases=phases,
+        stations=tables.stations(plan).assign(is_open=state.is_open, now=state.assignment.load).to_dict("records"),
         assumptions=tables.assumptions(plan.scenario).to_dict("records"),
-        map=_map(plan, state),
-        ports_chart=_bars(plan.labels, {"Ports": sizes.ports}),
-        energy_chart=_bars([str(hour) for hour in range(24)], energy),
-        spending_chart=_bars([str(year) for year in range(len(phases.cost))], {"Spent": phases.cost.sum(axis=1)}),
+        map=drawings.plan_map(plan, state),
+        charts=_charts(plan, state, phases, points),
         credits=[CREDIT, METHOD],
     )
     return page.encode()
 
 
-def _bars(labels: Sequence[str], series: dict[str, Any]) -> dict[str, Any]:
-    """Values as shares of an axis that ends on a round number."""
-    most = max(float(np.max(values)) for values in series.values()) or 1.0
-    power = 10 ** math.floor(math.log10(most))
-    top = next(step * power for step in (1, 2, 4, 6, 8, 10) if step * power >= most)
-    shares = {name: (np.asarray(values) / top).tolist() for name, values in series.items()}
-    return {"labels": labels, "series": shares, "top": top, "every": math.ceil(len(labels) / 24)}
+def _substations(plan: Plan) -> list[Any]:
+    """Those that feed a station, the most loaded first."""
+    return sorted((load for load in plan.substation_loads if len(load.stations)), key=lambda load: -load.peak_n1_kva)
 
 
-def _map(plan: Plan, state: State) -> dict[str, Any]:
-    network = plan.study.network
-    scale = network.metres.scale * [1, -1]
-    points = network.line_lonlat * scale
-    low, size = points.min(axis=0), np.maximum(np.ptp(points, axis=0), 1)
-    per_m = float(((np.array([_MAP_WIDTH, _MAP_HEIGHT]) - 2 * _MAP_MARGIN) / size).min())
-    corner = (np.array([_MAP_WIDTH, _MAP_HEIGHT]) - size * per_m) / 2
-
-    def placed(lonlat: Any) -> Floats:
-        return np.round((np.reshape(lonlat, (-1, 2)) * scale - low) * per_m + corner, 1)
-
-    text = [f"{x:g} {y:g}" for x, y in placed(network.line_lonlat).tolist()]
-    offsets = network.line_offsets.tolist()
-
-    def path(lines: Ints) -> str:
-        return "".join(
-            "M" + " ".join(dict.fromkeys(text[offsets[line] : offsets[line + 1]])) for line in np.unique(lines)
-        )
-
-    flow = state.assignment.section_flow
-    band = np.ceil(4 * np.sqrt(flow / (flow.max() or 1)))
-    ports, bar_m = plan.sizes.ports, 10 ** math.floor(math.log10(200 / per_m))
-    stations = zip(plan.labels, placed([(site.lon, site.lat) for site in plan.stations]).tolist(), strict=True)
+def _charts(plan: Plan, state: State, phases: Phasing, points: Sequence[Point]) -> dict[str, Any]:
+    energy = {"All stations on": plan.hourly_kwh(plan.normal.load).sum(axis=0)}
+    if not state.is_open.all():
+        energy["This outage"] = plan.hourly_kwh(state.assignment.load).sum(axis=0)
+    if plan.study.kerbside:
+        energy["Kerbside chargers"] = plan.study.kerbside.hourly_kw
+    arrivals = {"All stations on": plan.normal.load, "Worst outage of another": plan.sized_for(1).load}
+    loads = _substations(plan)[:_MOST_BARS]
+    peaks = {
+        "All stations on": [load.peak_n0_kva for load in loads],
+        "Worst outage": [load.peak_n1_kva for load in loads],
+    }
     return {
-        "width": _MAP_WIDTH,
-        "height": _MAP_HEIGHT,
-        "roads": path(network.line),
-        "flows": [(0.8 * width, path(network.line[band == width])) for width in range(1, 5)],
-        "feeders": path(np.concatenate(plan.grid.lines)),
-        "substations": placed([(site.lon, site.lat) for site in plan.study.substations]).tolist(),
-        "stations": [
-            (label, x, y, (5 if len(ports) <= 60 else 1) + 2 * math.sqrt(ports[index]), station_colour(index), up)
-            for index, ((label, (x, y)), up) in enumerate(zip(stations, state.is_open, strict=True))
-        ],
-        "bar": (bar_m * per_m, f"{bar_m:,g} m"),
+        "tradeoff": drawings.cost_against_drive(points),
+        "arrivals": drawings.bars(plan.labels, arrivals),
+        "energy": drawings.bars([str(hour) for hour in range(24)], energy),
+        "grid": drawings.bars([f"G{number + 1}" for number in range(len(loads))], peaks) if loads else None,
+        "spending": drawings.bars([str(year) for year in range(len(phases.cost))], {"Spent": phases.cost.sum(axis=1)}),
     }

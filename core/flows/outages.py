@@ -6,6 +6,7 @@ sum is solved for and kept.
 """
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,9 +14,9 @@ import numpy as np
 from scipy import sparse
 
 from core.flows.assignment import Assigner, Assignment, AssignmentProblem
-from core.flows.assignment.transport import Shipments
+from core.flows.assignment.transport import Shipments, reship
 from core.runtime.arrays import Bools, Floats, Ints, sums
-from core.runtime.jit import compiled
+from core.runtime.jit import THREADS, compiled
 
 UNSERVED, VEHICLE_MINUTES, BEYOND_REACH = -3, -2, -1
 NOTICEABLE = 1e-6  # cars an hour; less is rounding
@@ -193,8 +194,10 @@ def _case_by_case(
         # Outages that are apart may still share a road, and fill it between them.
         shared = np.flatnonzero(added[last] > 0)
         linked |= (added[:last, shared] + added[last, shared] > 0.999).any(axis=1)
-        for first in np.flatnonzero(linked).tolist():
-            joint = solve((first, last), trips)[0] - figures - single[first]
+        firsts = np.flatnonzero(linked).tolist()
+        starts = [trips] * len(firsts) if redraw else _reshipped(problem, trips, firsts)
+        for first, start in zip(firsts, starts, strict=True):
+            joint = solve((first, last), start)[0] - figures - single[first]
             where = np.flatnonzero(np.abs(joint) > 1e-12)
             rows.append(np.full(len(where), pair_number(first, last, stations)))
             columns.append(where)
@@ -202,6 +205,16 @@ def _case_by_case(
     cells = np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))
     joint = sparse.csr_array(cells, (stations * (stations - 1) // 2, stations + 3))
     return Outages(normal, single, joint, has_pairs=with_pairs)
+
+
+def _reshipped(problem: AssignmentProblem, trips: Shipments, outs: list[int]) -> Iterator[Shipments]:
+    """With each of these stations out as well, under station limits alone: the slow part, which threads share."""
+
+    def without(out: int) -> Shipments:
+        return reship(problem.cost, trips, problem.station_limit, np.arange(problem.stations) != out)
+
+    with ThreadPoolExecutor(THREADS) as pool:
+        yield from pool.map(without, outs)
 
 
 def _changed(before: Assignment, after: Assignment, stations: int) -> Bools:

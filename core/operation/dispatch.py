@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import linear_sum_assignment
 
 from core.design.design import Design
 from core.operation.state import State
@@ -27,6 +26,8 @@ def match(set_off_min: Floats, drive_min: Floats, slot_station: Ints, slot_start
     spent = slot_start_min - set_off_min[:, None]
     wait = spent - drive_min[:, slot_station]
     cost = np.where((wait >= 0) & (wait <= LONGEST_WAIT_MIN), spent, _NO_SLOT)
+    from scipy.optimize import linear_sum_assignment  # large, and nothing else needs it
+
     # Matchings often tie on time spent; of those, take the one with the least driving.
     vehicle, slot = linear_sum_assignment(cost - 1e-6 * np.clip(wait, 0, LONGEST_WAIT_MIN))
     found = np.full(len(set_off_min), -1)

@@ -13,7 +13,9 @@ def when(plan: Plan) -> str:
 
 
 def cost_range(plan: Plan) -> str:
-    return between(*map(money, plan.ranges.cost))
+    """With the kerbside chargers."""
+    at_kerbs = float(plan.study.kerbside.cost.sum()) if plan.study.kerbside else 0.0
+    return between(*(money(each + at_kerbs) for each in plan.ranges.cost))
 
 
 def ports_range(plan: Plan) -> str:
@@ -33,7 +35,7 @@ def what_to_build(plan: Plan) -> str:
         works = [f"build {counted(new, 'station')}"] * bool(new) + [f"enlarge {enlarged:,} existing"] * bool(enlarged)
         kw = plan.study.rule.charger.kw
         ports = counted(int(sizes.ports_to_add.sum()), "new port" if stands.any() else "port")
-        words = f"{' and '.join(works).capitalize()} {when(plan)}, with {ports}{f' of {kw:g} kW' if kw else ''}, "
+        words = f"{' and '.join(works).capitalize()} {when(plan)}, with {ports}{f' of {power(kw)}' if kw else ''}, "
         words += f"for about {money(cost)} {currency}."
     if kerbside := plan.study.kerbside:
         added, at_kerbs = counted(int(kerbside.is_new.sum()), "kerbside charger"), float(kerbside.cost.sum())

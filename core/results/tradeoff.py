@@ -26,7 +26,7 @@ from core.siting.whole.tables import Tables
 
 _TIME_VALUES = (0.02, 0.4, 1, 2, 4, 8, 16, 40)  # multiples of what drivers' time is worth
 _SHORT_BUDGETS = (0.5, 0.75)  # shares of the cheapest plan that serves everyone
-_EFFORT = 0.3  # of a whole search, for each point
+_EFFORT = 0.2  # of a whole search, for each point
 
 
 class Point(NamedTuple):

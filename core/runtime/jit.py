@@ -12,6 +12,8 @@ from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+THREADS = 2  # fixed, so that work is split alike on every machine
+
 _compiling = event.TimingListener()
 event.register("numba:compiler_lock", _compiling)
 

@@ -109,7 +109,14 @@ def with_paths_from(scenario: Scenario, folder: Path) -> Scenario:
 
 
 def load_scenario(path: str | Path) -> Scenario:
-    """A scenario file. The files that it names are looked for beside it."""
+    """A scenario file. The files that it names are looked for beside it.
+
+    Args:
+        path: JSON, as the page saves it and `chargeplan plan` writes it. Settings that it lacks take their defaults.
+
+    Raises:
+        ChargeplanError: If it cannot be read, or a setting is unknown or out of range.
+    """
     path = Path(path)
     try:
         check_limit("scenario_mb", path.stat().st_size / 1e6)

@@ -28,7 +28,11 @@ FORMAT = 1
 
 
 class Scenario(Settings):
-    """All that a plan is made from. The page, the command line and a link each hold one."""
+    """All that a plan is made from. The page, the command line and a link each hold one.
+
+    Each group is a keyword that takes a dict, as in `Scenario(siting={"goal": "whole_cost"})`. docs/settings.md gives
+    every setting's unit, default and source.
+    """
 
     format: Literal[1] = setting(FORMAT, "Format", "The version of the scenario format.")
     name: Text = setting("Untitled plan", "Name", "Shown on the page and in exports.")

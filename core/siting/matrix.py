@@ -16,7 +16,16 @@ from core.siting.solvers.swaps import greedy, improve
 def p_median(cost: ArrayLike, weights: ArrayLike, count: int, *, time_limit_s: float = 10) -> Result:
     """Open `count` sites to minimise  sum_i weights_i x (the least cost_ij of an open site j).
 
-    `cost` is origins x sites, infinite where a site cannot serve an origin. The problem is Hakimi's (1964).
+    The problem is Hakimi's (1964).
+
+    Args:
+        cost: Origins x sites, in any unit; infinite where a site cannot serve an origin.
+        weights: The demand at each origin.
+        count: How many sites to open.
+        time_limit_s: After this many seconds, the best choice so far is returned.
+
+    Returns:
+        The numbers of the `open` sites, their `objective`, a `bound` under every choice, and the `status`.
     """
     table, weights = _checked(cost, weights)
     if not isinstance(count, Integral) or not 1 <= count <= table.shape[1]:
@@ -25,7 +34,17 @@ def p_median(cost: ArrayLike, weights: ArrayLike, count: int, *, time_limit_s: f
 
 
 def fixed_charge(cost: ArrayLike, weights: ArrayLike, opening_cost: ArrayLike, *, time_limit_s: float = 10) -> Result:
-    """Open any number of sites to minimise the p-median sum plus their opening costs (Balinski 1965)."""
+    """Open any number of sites to minimise the p-median sum plus their opening costs (Balinski 1965).
+
+    Args:
+        cost: Origins x sites, in any unit; infinite where a site cannot serve an origin.
+        weights: The demand at each origin.
+        opening_cost: One number, or one for each site, in the unit of weights x cost.
+        time_limit_s: After this many seconds, the best choice so far is returned.
+
+    Returns:
+        As `p_median`.
+    """
     table, weights = _checked(cost, weights)
     opening = np.asarray(opening_cost, dtype=float)
     if opening.shape not in ((), table.shape[1:]) or not (np.isfinite(opening) & (opening >= 0)).all():

@@ -13,7 +13,7 @@ from core.results import story
 from core.results.plan import Plan
 from core.results.reach import zones_in_reach
 from core.results.yardsticks import AFIR_KW_PER_CAR, SOURCES, yardsticks
-from core.runtime.words import Note, between, counted, duration, figure, money, percent, power, roughly
+from core.runtime.words import Note, counted, duration, figure, money, percent, power, roughly
 
 _HUGE_RISE_PCT = 1e4
 
@@ -75,16 +75,15 @@ def figures(plan: Plan, state: State) -> list[list[str]]:
     sizes, result, currency = plan.sizes, state.assignment, plan.scenario.costs.currency
     cost, kerbside, builds = float(plan.costs().total.sum()), plan.study.kerbside, plan.goal.builds
     at_kerbs, ports_at_kerbs = (float(kerbside.cost.sum()), int(kerbside.ports.sum())) if kerbside else (0.0, 0)
-    costs = between(*(money(each + at_kerbs) for each in plan.ranges.cost))
     near = float(result.flow[result.minutes <= plan.scenario.siting.reach_min].sum()) / (state.arrivals.sum() or 1)
     per_kwh = "–" if plan.cost_per_kwh is None else f"{plan.cost_per_kwh:.2f}"
     return [
-        ["cost", money(cost + at_kerbs), f"{currency} to build", f"likely {costs}" * builds],
+        ["cost", money(cost + at_kerbs), f"{currency} to build", f"likely {story.cost_range(plan)}" * builds],
         [
             "ports",
             f"{sizes.ports.sum():,}",
             "ports" + f" + {ports_at_kerbs:,} kerbside" * bool(kerbside),
-            f"likely need {story.ports_range(plan)}" * builds,
+            f"likely {story.ports_range(plan)}" * builds,
         ],
         [
             "drive",
@@ -92,7 +91,7 @@ def figures(plan: Plan, state: State) -> list[list[str]]:
             "mean drive",
             f"{percent(near)} within {plan.scenario.siting.reach_min:g} min",
         ],
-        ["kwh", per_kwh, f"{currency} a kWh", f"to pay back {money(plan.yearly.paid.sum())} a year"],
+        ["kwh", per_kwh, f"{currency} a kWh", f"repays {money(plan.yearly.paid.sum())} a year"],
         ["stations", f"{len(plan.ids):,}", "stations", ""],
         ["power", power(sizes.installed_kw.sum()), "installed", ""],
         [

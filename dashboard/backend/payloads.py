@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from core.demand.counts.checks import RANGE_SDS
+from core.demand.hours import day_shares
 from core.demand.uncertainty import log_sd
 from core.design.design import REACH_ROUNDING
 from core.exports import residents, tables
@@ -25,8 +26,6 @@ from core.runtime.words import money
 from core.scenario.sites import Kind, SiteSettings
 from dashboard.backend import headline
 from dashboard.backend.cards import COUNT_PREFIX
-
-_STRAY = 0.005  # of the demand, on each side
 
 
 def packed(values: Any, dtype: str) -> dict[str, str]:
@@ -109,6 +108,7 @@ def plan_payload(plan: Plan) -> dict[str, Any]:
         "currency": plan.scenario.costs.currency,
         "reachMin": plan.scenario.siting.reach_min,
         "dayShares": study.rule.day_shares.tolist(),
+        "trafficShares": day_shares(plan.scenario.traffic).tolist(),
         "candidates": len(study.candidates),
         "stations": records(stations),
         "sites": sites,
@@ -124,7 +124,7 @@ def plan_payload(plan: Plan) -> dict[str, Any]:
         "minutes": packed(minutes, "f4"),
         "unserved": packed(unserved, "f4"),
         "short": packed(study.demand.origin_node[plan.goal.lacking_backup(plan)], "i4"),
-        "focus": _focus(plan),
+        "focus": plan.focus,
         "trafficRange": packed(10 * np.exp(RANGE_SDS * log_sd(network, study.traffic)), "i1"),
         "vehiclesToday": packed(study.traffic.today_per_day, "f4"),
         "counts": _counts(plan),
@@ -132,17 +132,6 @@ def plan_payload(plan: Plan) -> dict[str, Any]:
         **_zones(plan),
         **headline.about_the_plan(plan),
     }
-
-
-def _focus(plan: Plan) -> list[float]:
-    """The box to show: the drawn area, or else the stations and all but the stray ends of the demand."""
-    study = plan.study
-    if study.basemap.area is not None:
-        return list(study.basemap.area.bounds)
-    points, weights = study.network.lonlat[study.demand.origin_node], study.demand.weights + 1e-12
-    most = [np.quantile(axis, [_STRAY, 1 - _STRAY], weights=weights, method="inverted_cdf") for axis in points.T]
-    corners = np.vstack([np.transpose(most), [(site.lon, site.lat) for site in plan.stations]])
-    return [*corners.min(axis=0).tolist(), *corners.max(axis=0).tolist()]
 
 
 def _counts(plan: Plan) -> list[dict[str, Any]]:
@@ -189,9 +178,8 @@ def state_payload(plan: Plan, state: State) -> dict[str, Any]:
         "figures": headline.figures(plan, state),
         "isOpen": state.is_open.tolist(),
         "load": result.load.round(4).tolist(),
-        "asked": state.asked.round(4).tolist(),
         "overflow": state.overflow.round(4).tolist(),
-        "isFull": (state.turned_away + state.overflow > 0).tolist(),
+        "full": np.flatnonzero(state.turned_away + state.overflow > 0).tolist(),
         "utilisation": state.utilisation.round(4).tolist(),
         "wait": np.where(np.isinf(state.wait_min), -1, state.wait_min.round(6)).tolist(),
         "beyond": result.beyond(plan.scenario.siting.reach_min),

@@ -4,6 +4,7 @@ import gzip
 import hashlib
 import logging
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from flask import Blueprint, Response, request
@@ -83,7 +84,9 @@ def kerb() -> dict[str, Any]:
 @api.post("/export/<file>")
 def export(file: str) -> Response:
     """In one request, which suits small files. The page has a job make the others."""
-    return _attachment(downloads.checked_name(file), downloads.exports(checked(ExportRequest, _body())).pieces(file))
+    name, asked = downloads.checked_name(file), checked(ExportRequest, _body())
+    exports = replace(downloads.exports(asked), tradeoff=lambda _: studies.found("tradeoff", asked) or [])
+    return _attachment(name, exports.pieces(name))
 
 
 @api.get("/download/<key>/<file>")

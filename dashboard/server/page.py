@@ -86,7 +86,6 @@ def start_config(backend: Backend, opening: Scenario) -> dict[str, Any]:
         "defaults": Scenario().model_dump(mode="json"),
         "opening": opening.model_dump(mode="json"),
         "fresh": with_settings(Scenario(), RECOMMENDED.settings).model_dump(mode="json"),
-        "recommended": dict(RECOMMENDED.settings),
         "extracts": _extracts(backend),
         "encodings": ["utf-8", *LATIN_PAGES, *OTHER_PAGES],
         "limits": {

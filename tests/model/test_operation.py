@@ -159,5 +159,8 @@ def test_expected_use_ranks_edinburghs_chargers_as_their_meters_do(uncached):
     measured, expected = (meters.kwh / meters.days).to_numpy(), use.expected_kwh_per_day.to_numpy()
     assert use.measured_kwh_per_day.to_numpy() == pytest.approx(measured, abs=0.01)
     assert use.installed_kw.sum() == pytest.approx(meters.kw.sum())
-    assert spearmanr(expected, measured).statistic >= 0.70
-    assert np.abs(expected / expected.sum() - measured / measured.sum()).sum() / 2 <= 0.27
+    rank = spearmanr(expected, measured).statistic
+    misplaced = np.abs(expected / expected.sum() - measured / measured.sum()).sum() / 2
+    print(f"Spearman {rank:.2f}, {misplaced:.0%} misplaced")
+    assert rank >= 0.70
+    assert misplaced <= 0.27

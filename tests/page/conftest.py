@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 
 from tests.support.servers import Server
@@ -11,8 +13,9 @@ def shared_services(isolated):
 
 
 @pytest.fixture
-def services(shared_services):
-    """The map services that `server` uses, with nothing on them."""
+def services(shared_services, server):
+    """The map services that `server` uses, with nothing on them and nothing kept from them."""
+    shutil.rmtree(server.data / "cache" / "results", ignore_errors=True)
     vars(shared_services).update(roads=[], places=[], found=[], faults=[], requests=[], delay_s=0)
     return shared_services
 
@@ -26,4 +29,4 @@ def server(tmp_path_factory, shared_services):
 
 @pytest.fixture
 def planner(planners, server):
-    return planners(server.url)
+    return planners(server.example)

@@ -15,7 +15,7 @@ HOSTILE = '=1+1<b id="injected">x</b><img src=x onerror="window.injected=1">'
 def place_site(planner, lon, lat):
     planner.press("Place a site").page.mouse.click(*planner.pixel(lon, lat))
     site = planner.settled().read("scenario.sites.custom.at(-1).id")
-    planner.press("Require it").tab("Sites").page.locator("#sites-filter").fill(
+    planner.press("Require it").tab("Where").page.locator("#sites-filter").fill(
         planner.read("scenario.sites.custom.at(-1).name")
     )
     return site
@@ -52,6 +52,7 @@ def test_placing_editing_undo_redo_and_reload(planner):
 def test_a_slow_reload_keeps_the_change_made_just_before_it(planner, server):
     page = planner.page
     page.wait_for_url("**/#v1.*")
+    page.wait_for_function("link => location.href !== link", arg=server.example)
     before = page.url
     held = []
     page.route(lambda url: url.split("#")[0] == server.url, lambda route: held.append(route), times=1)
@@ -75,12 +76,14 @@ def test_a_number_out_of_range_is_refused_and_the_setting_stays(planner):
 
 def test_a_link_restores_everything_on_a_restarted_server_with_an_empty_disk(planners, tmp_path):
     with Server(tmp_path) as server:
-        sender = planners(server.url, expects_failures=True)
-        sender.draw_rectangle(24.937, 60.165, 24.951, 60.174).press("Compare")
+        sender = planners(server.example, expects_failures=True)
+        sender.draw_rectangle(24.937, 60.165, 24.951, 60.174).tab("Compare").press("Pin the current plan")
         place_site(sender, 24.9445, 60.1700)
         sender.enter("siting.time_limit_s", 0.000001).enter("siting.count", 7).enter("name", "Töölö 北")
         assert sender.read("plan.status") == "best_found"
-        sender.toggle(sender.station_ids[1]).tab("Energy", "Total").page.select_option("#layer", "drive")
+        sender.toggle(sender.station_ids[1]).tab("When it is busy", "All stations").page.select_option(
+            "#layer", "drive"
+        )
         sender.look_at(24.944, 60.17, 15)
         link = sender.link()
         server.kill()
@@ -99,10 +102,10 @@ def test_a_link_restores_everything_on_a_restarted_server_with_an_empty_disk(pla
 
 
 def test_the_recipient_is_told_when_the_map_data_has_changed(planners, server, services, tmp_path):
-    town, sender = Town.grid(tmp_path), planners(server.url)
+    town, sender = Town.grid(tmp_path), planners(server.example)
     services.serve(town)
     sender.look_at(*lonlat(1000, 1000), 13)
-    sender.draw_rectangle(*lonlat(-400, -400), *lonlat(2500, 2500)).enter("siting.count", 3)
+    sender.draw_rectangle(*lonlat(-400, -400), *lonlat(2500, 2500)).keep_settings().enter("siting.count", 3)
     link = sender.link()
     town.place(1000, 810, amenity="parking")
     shutil.rmtree(server.data / "cache" / "results")
@@ -114,7 +117,7 @@ def test_the_recipient_is_told_when_the_map_data_has_changed(planners, server, s
 def test_a_plan_too_big_for_a_url_is_stored_and_says_so(planner, planners, tmp_path):
     points = np.random.default_rng(0).uniform([24.937, 60.165], [24.951, 60.174], (500, 2))
     (tmp_path / "many.csv").write_text("lon,lat\n" + "\n".join(f"{x:.7f},{y:.7f}" for x, y in points))
-    planner.enter("siting.time_limit_s", 0.5).upload("Upload…", tmp_path / "many.csv")
+    planner.enter("siting.time_limit_s", 0.5).upload("Upload sites or chargers…", tmp_path / "many.csv")
     link = planner.press("Use this file").link()
     planner.expect_message("stored on this server")
     assert "#s1." in link
@@ -124,11 +127,11 @@ def test_a_plan_too_big_for_a_url_is_stored_and_says_so(planner, planners, tmp_p
 def test_a_damaged_link_gets_a_message_and_the_example(planner, planners):
     recipient = planners(planner.enter("siting.count", 4).link()[:-15], expects_failures=True)
     recipient.expect_message("link is damaged")
-    assert len(recipient.station_ids) == 10
+    assert recipient.read("scenario") == recipient.read("config.opening")
 
 
 def test_two_planners_never_see_each_others_state(planner, planners, server):
-    other = planners(server.url)
+    other = planners(server.example)
     planner.enter("siting.count", 4, wait=False)
     other.enter("siting.count", 7, wait=False)
     planner.settled().toggle(planner.station_ids[0])
@@ -136,11 +139,11 @@ def test_two_planners_never_see_each_others_state(planner, planners, server):
         (4, "N-1"),
         (7, "N-0"),
     ]
-    assert len(planners(server.url).station_ids) == 10
+    assert len(planners(server.example).station_ids) == 10
 
 
 def test_a_scenario_file_round_trips_and_cannot_name_a_file(planners, server, tmp_path):
-    saver, opener, path = planners(server.url), planners(server.url, expects_failures=True), tmp_path / "plan.json"
+    saver, opener, path = planners(server.example), planners(server.url, expects_failures=True), tmp_path / "plan.json"
     saved = saver.enter("traffic.growth_pct", 7).download("File", "Save scenario")
     stretched = json.loads(saved)
     stretched["traffic"]["growth_pct"] = 17.25  # beyond the slider's end, and between its steps
@@ -159,15 +162,18 @@ def test_a_scenario_file_round_trips_and_cannot_name_a_file(planners, server, tm
 
 def test_a_hostile_name_stays_text_everywhere(planner):
     site = place_site(planner, 24.9445, 60.1700)
-    planner.edit_cell(site, "name", HOSTILE).enter("name", HOSTILE).enter("costs.currency", "<b>x</b>").press("Compare")
-    planner.marker(site).click(button="right")
+    planner.edit_cell(site, "name", HOSTILE).enter("name", HOSTILE).enter("costs.currency", "<b>x</b>").tab(
+        "Compare"
+    ).press("Pin the current plan")
+    planner.marker(site).hover()
     assert HOSTILE in planner.text("#tip")
+    assert HOSTILE in planner.select(site).text("#card h2")
     for tab, view in visit_every_view(planner):
         if view == "chart":
             bar = planner.page.locator("#stations-chart .bars .point").nth(planner.station_ids.index(site))
             planner.point_at_chart(bar.locator("path"), HOSTILE)
         if view == "cost":
-            expect(planner.page.locator("#grid-chart .ytitle")).to_have_text("<b>x</b>")
+            expect(planner.page.locator("#money-chart .ytitle")).to_have_text("<b>x</b>")
         assert planner.page.locator("#injected, img[src=x]").count() == 0, tab.name
     assert f"'{HOSTILE}" in [row["name"] for row in planner.sizing_csv()]
     for item, start in (
@@ -177,15 +183,16 @@ def test_a_hostile_name_stays_text_everywhere(planner):
     ):
         assert planner.download("Export", item).startswith(start)
     assert planner.download("Export", "Station sizing (CSV with ; and decimal commas)").count(b";") > 100
-    planner.page.set_content(planner.download("Export", "Printable report (HTML)").decode())
-    assert planner.text("h1") == HOSTILE
-    assert planner.page.evaluate("window.injected") is None
+    content, report = planner.download("Export", "Report for a committee (HTML)").decode(), planner.context.new_page()
+    report.set_content(content)
+    assert report.locator("h1").inner_text() == HOSTILE
+    assert [page.evaluate("window.injected") for page in (planner.page, report)] == [None, None]
 
 
 def test_an_upload_previews_offers_the_swap_and_takes_other_columns(planner, tmp_path):
     rows = ["Car parks", "Nimi;Lon;Lat;Limit", "Töölö;60,1700;24,9445;3", "Tampere;61,5;23,8;4", "Broken;?;24,9;5"]
     (tmp_path / "lots.csv").write_bytes("\r\n".join(rows).encode("cp1252"))
-    planner.upload("Upload…", tmp_path / "lots.csv")
+    planner.upload("Upload sites or chargers…", tmp_path / "lots.csv")
     dialog = planner.page.get_by_role("dialog")
     expect(dialog).to_contain_text("look swapped")
     expect(dialog.get_by_role("button", name="Use this file")).to_be_disabled()
@@ -211,14 +218,13 @@ def test_an_extract_an_outline_counts_hours_and_substations_by_upload(planner, s
         "Upload 24 hourly values…": "\n".join(["1"] * 23 + ["7"]),
         "Upload substations…": f"name,lon,lat,headroom_kva\nEast,{lon},{lat},500",
     }
-    planner.tab("Grid")
     for button, text in files.items():
         (tmp_path / "file.csv").write_text(text)
         planner.upload(button, tmp_path / "file.csv")
         planner.press("Use this file")
     assert planner.read("plan.roadKm") < 0.7 * whole_km
     assert planner.read("scenario.traffic.counts[0].vehicles_per_day") == 9000
-    assert planner.read("plan.dayShares[23]") == pytest.approx(7 / 30)
+    assert planner.read("plan.trafficShares[23]") == pytest.approx(7 / 30)
     assert [(each["name"], each["headroom_kva"]) for each in planner.read("plan.substations")] == [("East", 500)]
     assert services.requests == []
 

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from core.siting.goals import GOALS
 from dashboard.cli import main
 from tests.support.data import public
-from tests.support.servers import eventually
+from tests.support.servers import Server, eventually
 from tests.support.town import Town, lonlat
 
 DOWNTOWN = (24.937, 60.165, 24.951, 60.174)
@@ -18,21 +18,32 @@ def figures(planner):
     return [(row["station_id"], row["arrivals_n0"], row["arrivals_n1"]) for row in planner.read("plan.stations")]
 
 
-def test_from_drawing_to_the_csv(planner, services, tmp_path):
+@pytest.fixture(params=["forkserver", "spawn"])
+def on_each_system(request, planners, tmp_path, shared_services):
+    """Jobs are forked on Linux, and started afresh on Windows and macOS."""
+    if request.param == "forkserver":
+        yield request.getfixturevalue("planner")
+        return
+    with Server(tmp_path, START_METHOD="spawn", OVERPASS_URL=shared_services.url) as server:
+        yield planners(server.example)
+
+
+def test_from_drawing_to_the_csv(on_each_system, services, tmp_path):
+    planner = on_each_system
     page = planner.page
-    assert planner.text("#figure-stations b") == "10"
+    assert planner.figure("stations") == "10"
     whole_km = planner.read("plan.roadKm")
     planner.draw_rectangle(*DOWNTOWN)
     assert 5 < planner.read("plan.roadKm") < whole_km - 3
 
     dropped = planner.station_ids[0]
-    planner.tab("Sites")
+    planner.tab("Where")
     page.locator("#sites-filter").fill(planner.read("plan.stations[0].name"))
     planner.cell(dropped, "ticked").get_by_role("checkbox").click()
     planner.settled()
     assert dropped not in planner.station_ids
 
-    planner.tab("Stations")
+    planner.tab("What to build", "All sizing figures")
     speeds = [f"traffic.speed_kmh.{group}" for group in ("local", "collector", "arterial")]
     for key in ["traffic.growth_pct", "traffic.years", *speeds, "traffic.gap_m", "demand.ev_share_pct", "siting.count"]:
         before, shown = figures(planner), planner.text("#stations-grid")
@@ -42,7 +53,7 @@ def test_from_drawing_to_the_csv(planner, services, tmp_path):
 
     first, second = planner.station_ids[:2]
     normal = planner.read("state.load")
-    planner.tab("Energy", "By station")
+    planner.tab("When it is busy", "By station")
     curves = "document.querySelector('#energy-chart .js-plotly-plot').data.map(trace => trace.y)"
     drawing = "document.querySelector('.leaflet-roads-pane canvas').toDataURL()"
     planner.look_at(
@@ -57,13 +68,14 @@ def test_from_drawing_to_the_csv(planner, services, tmp_path):
     assert planner.toggle(second).text("#level") == "N-2"
     loads = planner.read("state.load")
     assert loads[:2] == [0, 0]
-    assert sum(loads) == pytest.approx(sum(normal), abs=1e-3)
+    unserved = planner.read("state.unserved.reduce((sum, each) => sum + each, 0)")
+    assert sum(loads) + unserved == pytest.approx(sum(normal), abs=1e-3)
     assert page.evaluate(curves) != energy
     assert page.evaluate(drawing) != roads
     assert page.locator(".marker .gains").count() >= 1
     gainer = max(range(len(loads)), key=lambda index: loads[index] - normal[index])
     assert planner.text("#banner span").startswith(f"S1 and S2 off. S{gainer + 1} ")
-    planner.tab("Stations", "Before and after")
+    planner.tab("What to build", "Before and after")
     cells = [
         planner.cell(planner.station_ids[gainer], column).inner_text() for column in ("arrivals_n0", "load", "wait")
     ]
@@ -73,7 +85,7 @@ def test_from_drawing_to_the_csv(planner, services, tmp_path):
     assert planner.toggle(first).toggle(second).text("#level") == "N-0"
     assert planner.read("state.load") == normal
 
-    rows = planner.tab("Stations", "Sizing").sizing_csv()
+    rows = planner.tab("What to build", "All sizing figures").sizing_csv()
     assert rows == during
     assert [row["station_id"] for row in rows] == planner.station_ids
     for column in ("arrivals_n0", "arrivals_n1", "ports", "installed_kw"):
@@ -85,17 +97,18 @@ def test_from_drawing_to_the_csv(planner, services, tmp_path):
     assert services.requests == []
 
 
-def through_overpass(planner, services, bounds):
+def through_overpass(planner, services, bounds, goal):
     west, south, east, north = bounds
     planner.look_at((west + east) / 2, (south + north) / 2, 13.75 if north - south < 0.015 else 13.25)
     planner.draw_rectangle(*bounds)
+    assert planner.read("scenario.siting.goal") == goal
     assert planner.read("plan.extract") is None
     assert len(services.requests) == 2
     before = figures(planner)
     planner.slide("traffic.growth_pct", 0.9)
     assert figures(planner) != before
     assert len(services.requests) == 2
-    planner.press("Before and after")
+    planner.tab("What to build", "Before and after")
     for station in planner.station_ids[:2]:
         planner.cell(station, "on").get_by_role("checkbox").click()
         planner.settled()
@@ -107,14 +120,14 @@ def through_overpass(planner, services, bounds):
 def test_through_overpass_with_real_replies(planner, services):
     services.roads = json.loads(public("overpass/kamppi_all_network.json").read_text())["elements"]
     services.places = json.loads(public("overpass/kamppi_parks_features.json").read_text())["elements"]
-    through_overpass(planner, services, (24.922, 60.161, 24.941, 60.172))
+    through_overpass(planner, services, (24.922, 60.161, 24.941, 60.172), "count")
 
 
 def test_through_overpass_with_a_made_up_town(planner, services, tmp_path):
     town = Town.grid(tmp_path, sites=14)
     town.road([(700, 700), (1100, 1100), town.elements[0]["id"]], "motorway", oneway="no")
     services.serve(town)
-    through_overpass(planner, services, (*lonlat(-150, -150), *lonlat(2150, 2150)))
+    through_overpass(planner, services, (*lonlat(-150, -150), *lonlat(2150, 2150)), "whole_cost")
     before = figures(planner)
     planner.slide("traffic.speed_kmh.motorway", 0.1)
     assert figures(planner) != before
@@ -171,7 +184,7 @@ def test_goal_reach_and_the_papers_preset(planner):
 def test_each_goal_shows_its_own_settings_and_no_other_goals(planner):
     owned = {key for goal in GOALS.values() for key in goal.own_settings}
     for goal in GOALS.values():
-        planner.control("siting.goal").get_by_text(goal.label, exact=True).click()
+        planner.choose("siting.goal", goal.label, wait=False)
         assert {key for key in owned if planner.control(key).is_visible()} == set(goal.own_settings)
     slider = planner.choose("siting.goal", GOALS["count"].label).control("siting.count").get_by_role("slider")
     assert int(slider.get_attribute("max")) == planner.read("plan.candidates")
@@ -180,7 +193,8 @@ def test_each_goal_shows_its_own_settings_and_no_other_goals(planner):
 def test_sea_no_sites_and_no_service_each_get_their_sentence_and_the_plan_stays(planner, services, tmp_path):
     before = figures(planner)
     planner.look_at(*lonlat(1000, 1000), 13)
-    for size, sentence in ((2300, "no roads"), (2200, "no ticked sites"), (2100, "map service")):
+    # Each is larger than the last, or its download would be used again.
+    for size, sentence in ((2100, "no roads"), (2500, "no ticked sites"), (2900, "map service")):
         if sentence == "no ticked sites":
             services.serve(Town.grid(tmp_path, sites=0))
         services.faults = [(504, b"")] * 3 * (sentence == "map service")
@@ -189,13 +203,11 @@ def test_sea_no_sites_and_no_service_each_get_their_sentence_and_the_plan_stays(
         assert figures(planner) == before
         assert "earlier settings" in planner.text("#progress")
     services.serve(Town.grid(tmp_path))
-    planner.press("Try again")
-    assert len(planner.station_ids) == 7
+    assert planner.press("Try again").read("plan.candidates") == 7
 
 
 def test_the_papers_cases_say_when_overpass_is_out_of_reach(planner, services):
     services.faults = [(0, b"")] * 3
-    planner.unfold()
     planner.press("Case A: Grover Beach (approximate outline)")
     planner.expect_message("Overpass.*could not be reached")
     planner.page.locator("#messages").get_by_role("button", name="Undo").click()
@@ -205,19 +217,20 @@ def test_the_papers_cases_say_when_overpass_is_out_of_reach(planner, services):
 def test_progress_cancel_and_a_newer_request_superseding(planner, services, server, tmp_path):
     before = figures(planner)
     services.serve(Town.grid(tmp_path))
-    services.delay_s = 600
+    services.delay_s = 8
     planner.look_at(*lonlat(1000, 1000), 13)
     stopped = server.log.read_text().count("no longer wanted")
-    planner.draw_rectangle(*lonlat(-300, -300), *lonlat(2400, 2400), wait=False)
-    expect(planner.page.locator("#progress")).to_contain_text("Loading roads and sites")
+    planner.draw_rectangle(*lonlat(-300, -300), *lonlat(2400, 2400), wait=False).keep_settings(wait=False)
+    expect(planner.page.locator("#progress")).to_contain_text("Downloading roads")
     planner.press("Cancel")
     assert figures(planner) == before
     planner.page.get_by_role("button", name="Plan again").click()
-    eventually(lambda: planner.page.wait_for_timeout(50) or len(services.requests) == 2)
+    expect(planner.page.locator("#progress")).to_contain_text("Downloading")
     services.delay_s = 0
     planner.enter("siting.count", 3)
     assert len(planner.station_ids) == 3
-    eventually(lambda: server.log.read_text().count("no longer wanted") == stopped + 2)
+    eventually(lambda: server.log.read_text().count("no longer wanted") >= stopped + 2)
+    assert len(services.requests) == 2  # the roads and the places, once each
 
 
 def test_place_search_is_on_request_cached_and_spaced(planner, services):

@@ -8,7 +8,8 @@ from dashboard.panels import TABS
 from dashboard.panels.map import LAYERS
 from tests.support.servers import Server
 
-NO_CHART = {"sizing", "coping", "list", "compare", "n1-statistics", "n2-statistics"}
+NO_CHART = {"sizing", "coping", "figures", "alternatives", "list", "compare", "n1-statistics", "n2-statistics"}
+NO_CHART |= {"reach", "kerbside", "counts", "next", "bets"}
 DRAWING = "document.querySelector('.leaflet-roads-pane canvas').toDataURL()"
 
 
@@ -22,6 +23,18 @@ def serious_faults(planner):
     ]
 
 
+def write_counts(planner, folder):
+    """At the intersections of five stations."""
+    rows = planner.page.evaluate(
+        """() => chargeplan.plan.stations.slice(0, 5).map(({ at_node }, index) => {
+          const { roads } = chargeplan, at = roads.nodePoint[at_node];
+          const { lng, lat } = L.CRS.EPSG3857.pointToLatLng(L.point(roads.x[at], roads.y[at]), 0);
+          return `Count ${index},${lng},${lat},${2000 * (index + 1)}` })"""
+    )
+    (folder / "counts.csv").write_text("\n".join(["name,lon,lat,aadt", *rows]))
+    return folder / "counts.csv"
+
+
 def visit_every_view(planner):
     for tab in TABS:
         planner.tab(tab.title)
@@ -32,9 +45,12 @@ def visit_every_view(planner):
             yield tab, name
 
 
-def test_every_view_shows_something_and_passes_axe(planner):
+def test_every_view_shows_something_and_passes_axe(planner, tmp_path):
     planner.unfold()
-    planner.toggle(planner.station_ids[5]).press("Compare")
+    planner.enter("residents.people", 9000).enter("residents.chargers", 6)
+    planner.upload("Upload counts…", write_counts(planner, tmp_path))
+    planner.press("Use this file").toggle(planner.station_ids[5]).select(planner.station_ids[2])
+    planner.tab("Compare").press("Pin the current plan")
     for tab, view in visit_every_view(planner):
         body = planner.page.locator(f"#panel-{tab.name} .body")
         if view and view not in NO_CHART:
@@ -49,7 +65,7 @@ def test_every_view_copes_with_one_station_or_no_demand_and_all_off(planner, set
     for key, value in settings.items():
         planner.enter(key, value)
     for station in planner.station_ids:
-        planner.marker(station).dispatch_event("click")
+        planner.marker(station).dispatch_event("contextmenu")
     assert "Every station is off" in planner.settled().text("#banner")
     for tab, _ in visit_every_view(planner):
         words = planner.text(f"#panel-{tab.name}").lower().split()
@@ -57,6 +73,7 @@ def test_every_view_copes_with_one_station_or_no_demand_and_all_off(planner, set
 
 
 def test_each_layer_has_its_own_picture_and_legend_and_the_day_plays(planner):
+    planner.enter("residents.people", 9000).enter("residents.chargers", 2)
     page, seen = planner.toggle(planner.station_ids[6]).page, set()
     for layer in LAYERS:
         page.select_option("#layer", layer)
@@ -90,9 +107,9 @@ def test_an_intersections_balance_adds_up(planner):
 
 
 def test_the_weakest_point_and_any_case_are_one_click_away(planner):
-    planner.page.get_by_role("button", name="worst N-1").click()
+    planner.press("Show it")
     assert planner.settled().read("state.off") == [planner.read("plan.weakest.id")]
-    planner.tab("Outages", "Two out (N-2)")
+    planner.tab("If one fails", "Two out (N-2)")
     ranked = planner.page.locator("#outages-aside li button").nth(1)
     ranked.click()
     assert planner.settled().read("state.off") == json.loads(ranked.get_attribute("data-value"))
@@ -107,12 +124,18 @@ def test_the_weakest_point_and_any_case_are_one_click_away(planner):
 
 def test_one_selection_explains_the_ports_and_offers_a_swap(planner):
     station = planner.read("plan.stations[2]")
-    planner.marker(station["station_id"]).click(button="right")
-    aside = planner.settled().page.locator("#stations-aside")
-    expect(aside).to_contain_text(f"{station['ports']} ports")
-    expect(aside).to_contain_text("of drivers wait over 10 min")
+    card = planner.tab("What to build").select(station["station_id"]).page.locator("#card")
+    assert planner.read("state.off") == []
+    expect(card).to_contain_text(f"{station['ports']}ports")
+    expect(card.locator("h3")).to_have_text(["Why here", "Why this size", "If it fails"])
+    expect(card).to_contain_text("wait over 10 min")
     expect(planner.page.locator(".ag-row-selected").first).to_have_attribute("row-id", station["station_id"])
-    swap = aside.get_by_role("button", name="instead").first
+    swap = (
+        planner.press("Other sites in its place")
+        .page.locator("#stations-aside")
+        .get_by_role("button", name="instead")
+        .first
+    )
     _, other = json.loads(swap.get_attribute("data-value"))
     swap.click()
     assert other in planner.settled().station_ids
@@ -130,12 +153,12 @@ def test_a_click_on_a_line_or_a_bar_selects_its_station_or_year(planner):
         planner.page.mouse.up()
         return planner.settled()
 
-    page = planner.tab("Grid", "Cost").page
-    bars = page.locator("#grid-chart .bars .point path")
+    page = planner.tab("What it costs", "By station").page
+    bars = page.locator("#money-chart .bars .point path")
     assert click(bars.nth(3), "S4").read("look.selected") == planner.station_ids[3]
     planner.press("Year by year")
     assert click(bars.first, "Year 0").read("look.year") == 0
-    planner.tab("Energy", "By station")
+    planner.tab("When it is busy", "By station")
     x, y = page.locator("#energy-chart .js-line").first.evaluate(
         """line => { const { x, y } = line.getPointAtLength(0).matrixTransform(line.getScreenCTM());
           return [x + 1, y] }"""
@@ -148,7 +171,7 @@ def test_a_click_on_a_line_or_a_bar_selects_its_station_or_year(planner):
 
 
 def test_the_table_sorts_and_switches_stations_by_keyboard(planner):
-    planner.page.locator("#stations-grid .ag-header-cell[col-id=ports]").click()
+    planner.tab("What to build").page.locator("#stations-grid .ag-header-cell[col-id=ports]").click()
     smallest = planner.page.locator("#stations-grid .ag-row[row-index='0'] [col-id=ports]")
     expect(smallest).to_have_text(str(min(row["ports"] for row in planner.read("plan.stations"))))
     smallest.click()
@@ -160,22 +183,25 @@ def test_the_table_sorts_and_switches_stations_by_keyboard(planner):
 
 def test_substations_costs_and_the_year_slider(planner):
     page = planner.page
-    planner.tab("Grid", "Substation load").press("Place a substation")
+    planner.tab("The grid", "Substation load").press("Place a substation")
     page.mouse.click(*planner.pixel(24.9405, 60.1665))
     own = planner.settled().read("scenario.grid.custom[0].id")
+    planner.press("All substations").edit_cell(own, "headroom_kva", 50)
+    planner.control("grid.mapped").get_by_role("checkbox").uncheck()
+    expect(planner.settled().marker(own)).to_contain_text("over headroom")
+    planner.press("Undo").press("Undo")
     fed = [station["station_id"] for station in planner.read("plan.stations") if station["substation_id"] == own]
     assert 0 < len(fed) < 10
-    planner.press("All substations").edit_cell(own, "headroom_kva", 50)
-    expect(planner.marker(own)).to_contain_text("over headroom")
+    planner.select(own)
     planner.press("Substation load").press("Switch this substation off")
     assert planner.text("#level") == f"N-{len(fed)}"
     assert [name for name, up in zip(planner.station_ids, planner.read("state.isOpen"), strict=True) if not up] == fed
-    planner.press("All on").press("Cost")
-    cost = planner.text("#figure-cost b")
+    planner.press("All on").tab("What it costs", "By station")
+    cost = planner.figure("cost")
     planner.enter("costs.trench_per_m", "1,500").enter("costs.currency", "€")
     assert planner.read("scenario.costs.trench_per_m") == 1500
-    assert planner.text("#figure-cost b") != cost
-    expect(page.locator("#grid-aside")).to_contain_text("€")
+    assert planner.figure("cost") != cost
+    expect(page.locator("#money-aside")).to_contain_text("€")
     planner.press("Year by year")
     page.get_by_role("slider", name="Year", exact=True).fill("0")
     assert 0 < planner.settled().page.locator(".marker .later").count() < 10
@@ -185,16 +211,16 @@ def test_substations_costs_and_the_year_slider(planner):
 
 def test_a_pinned_plan_is_compared_in_figures_and_on_the_map(planner):
     pinned = set(planner.station_ids)
-    planner.press("Compare").enter("siting.count", 6)
+    planner.tab("Compare").press("Pin the current plan").enter("siting.count", 6)
     now, words = set(planner.station_ids), planner.text("#compare-aside")
     assert (words.count("added"), words.count("dropped")) == (len(now - pinned), len(pinned - now))
     assert "resized" in words
-    assert "Stations\t10\t6\t-4" in words
+    assert "Stations\t10\t6\t−4" in words
     assert planner.page.locator(".marker .dropped").count() == len(pinned - now)
 
 
 def test_a_toggle_is_one_small_request_and_roads_are_sent_once(planner):
-    planner.press("Before and after").slide("traffic.growth_pct", 0.5)
+    planner.tab("What to build", "Before and after").slide("traffic.growth_pct", 0.5)
     sent = len(planner.requests)
     planner.toggle(planner.station_ids[6])
     (request,) = planner.requests[sent:]
@@ -203,12 +229,17 @@ def test_a_toggle_is_one_small_request_and_roads_are_sent_once(planner):
     assert roads.response().headers["content-encoding"] == "gzip"
 
 
-@pytest.mark.parametrize("size", [(1280, 720), (1920, 1080), (768, 1024), (1024, 768)])
+@pytest.mark.parametrize("size", [(1280, 720), (1920, 1080), (768, 1024), (1024, 768), (390, 844)])
 def test_the_page_fits_the_window(planners, server, size):
     page = planners(server.url, size=size).page
-    for part in page.locator("header > *, #figures > *, #map, #banner, #layers, [role=tab], #enlarge, #progress").all():
+    for part in (
+        page.locator("header > :not(.status), #map, #layers, #side, .lead, .tabs").locator("visible=true").all()
+    ):
         expect(part).to_be_in_viewport(ratio=0.99)
-    assert page.locator("#map").bounding_box()["height"] > 0.4 * size[1]
+    assert page.locator("#map").bounding_box()["height"] > (0.7 if size[0] > 400 else 0.35) * size[1]
+    if size[0] > 1000:
+        for key in ("sites.kinds", "siting.goal", "traffic.growth_pct", "traffic.speed_kmh.motorway", "traffic.gap_m"):
+            expect(page.locator(f'[data-key="{key}"]')).to_be_in_viewport(ratio=0.99)
 
 
 def test_tiles_load_with_a_referer_and_openstreetmap_is_credited(planners, map_server, tmp_path):

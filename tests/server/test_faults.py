@@ -46,7 +46,7 @@ def assert_told_and_nothing_lost(planner, words):
 def assert_retry_works(planner):
     planner.press("Try again")
     assert "Solved" in planner.text("#progress")
-    planner.marker(planner.station_ids[0]).dispatch_event("click")
+    planner.marker(planner.station_ids[0]).dispatch_event("contextmenu")
     assert planner.settled().text("#level") == "N-1"
 
 
@@ -108,7 +108,7 @@ def test_a_corrupt_full_or_read_only_cache(planners, running, tmp_path):
     server = Server(tmp_path)
     if os.geteuid() == 0:  # root ignores file modes unless it gives that right up
         server.command = ["setpriv", "--bounding-set=-dac_override", *server.command]
-    planner, cache = planners(running(server).url, expects_failures=True), server.data / "cache"
+    planner, cache = planners(running(server).example, expects_failures=True), server.data / "cache"
 
     entries = list(cache.rglob("*.val"))
     assert entries

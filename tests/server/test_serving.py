@@ -16,7 +16,7 @@ from dashboard.cli import main
 from dashboard.jobs.book import Book
 from dashboard.server.app import create_app
 from tests.support.client import Client, link, result_of
-from tests.support.servers import Server, Worker, eventually
+from tests.support.servers import TEN_STATIONS, Server, Worker, eventually
 from tests.support.town import Town, box
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="gunicorn does not run on Windows")
@@ -166,7 +166,7 @@ def test_links_are_right_behind_a_proxy_under_a_prefix(planners, running, tmp_pa
         f"http://127.0.0.1:{proxy.server_port}/city/ev/",
         {"http_credentials": {"username": "x", "password": "team"}},
     )
-    shared = planners(url, **login).enter("siting.count", 4).link()
+    shared = planners(f"{url}#{TEN_STATIONS}", **login).enter("siting.count", 4).link()
     assert shared.startswith(f"{url}#v1.")
     assert len(planners(shared, **login).sizing_csv()) == 4
     proxy.shutdown()

@@ -77,15 +77,24 @@ class Planner:
         return [station["station_id"] for station in self.read("plan.stations")]
 
     def press(self, name, role="button"):
-        self.page.get_by_role(role, name=name, exact=True).locator("visible=true").first.click()
+        self.button(name, role).click()
         return self.settled()
+
+    def button(self, name, role="button"):
+        """The first in view, or else the first in a menu, which is opened."""
+        shown = self.page.get_by_role(role, name=name, exact=True).locator("visible=true")
+        menus = self.page.locator("details.menu:not([open]):visible")
+        holding = menus.filter(has=self.page.get_by_text(name, exact=True))
+        if not shown.count() and holding.count():
+            holding.first.locator("summary").click()
+        return shown.first
 
     def tab(self, name, view=None):
         self.press(name, "tab")
         return self.press(view) if view else self
 
     def unfold(self):
-        self.page.evaluate("document.querySelectorAll('#sidebar details').forEach(each => each.open = true)")
+        self.page.evaluate("document.querySelectorAll('#sidebar details:not(.menu)').forEach(each => each.open = true)")
 
     def control(self, key):
         self.unfold()
@@ -107,9 +116,17 @@ class Planner:
         field.press("Enter")
         return self.settled() if wait else self
 
-    def choose(self, key, label):
-        self.control(key).get_by_text(label, exact=True).click()
-        return self.settled()
+    def choose(self, key, label, wait=True):
+        if self.control(key).locator("select").count():
+            self.control(key).locator("select").select_option(label=label)
+        else:
+            self.control(key).get_by_text(label, exact=True).click()
+        return self.settled() if wait else self
+
+    def keep_settings(self, wait=True):
+        """After drawing a new area."""
+        self.button("Keep my settings").click()
+        return self.settled() if wait else self
 
     def pixel(self, lon, lat):
         point = self.page.evaluate("([lon, lat]) => chargeplan.map.latLngToContainerPoint([lat, lon])", [lon, lat])
@@ -158,8 +175,15 @@ class Planner:
         return self.page.locator(f'.marker [data-id="{site_id}"]')
 
     def toggle(self, site_id):
+        self.marker(site_id).click(button="right")
+        return self.settled()
+
+    def select(self, site_id):
         self.marker(site_id).click()
         return self.settled()
+
+    def figure(self, name):
+        return self.page.locator(f"#figure-{name} b").text_content()
 
     def cell(self, row_id, column):
         return self.page.locator(f'.panel.current .ag-row[row-id="{row_id}"] [col-id="{column}"]')
@@ -183,7 +207,7 @@ class Planner:
     def upload(self, button, path):
         self.unfold()
         with self.page.expect_file_chooser() as chooser:
-            self.page.get_by_role("button", name=button, exact=True).click()
+            self.button(button).click()
         chooser.value.set_files(path)
 
     def link(self):

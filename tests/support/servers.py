@@ -14,7 +14,11 @@ from pathlib import Path
 import psutil
 import requests
 
+from core.examples import example
+from tests.support.client import link
 from tests.support.data import ROOT
+
+TEN_STATIONS = link({"scenario": example().model_dump(mode="json")})
 
 
 def free_port():
@@ -101,6 +105,11 @@ class Server(Process):
         super().__init__(
             folder, "web", procfile("web") if gunicorn else serve, {name: str(value) for name, value in env.items()}
         )
+
+    @property
+    def example(self):
+        """A link to the example with its own ten stations, in place of the recommended ones."""
+        return f"{self.url}#{TEN_STATIONS}"
 
     def ready(self):
         with suppress(requests.RequestException):

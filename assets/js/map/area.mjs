@@ -2,7 +2,7 @@
 import { addActions, app, on, same } from "../state/bus.mjs";
 import { all, button, byId, say } from "../state/dom.mjs";
 import { number } from "../state/numbers.mjs";
-import { edit, replace, valueOf } from "../state/scenario.mjs";
+import { changed, edit, replace } from "../state/scenario.mjs";
 import { boundsOf, fit, goTo } from "./map.mjs";
 import { isRectangle, partsOf, polygonOf } from "./shapes.mjs";
 
@@ -24,15 +24,22 @@ const coordinates = (shape) =>
  */
 function takeArea(changes, bounds) {
   if (!app.plan || bounds?.intersects(boundsOf(app.plan.bounds))) return edit(changes);
-  const { recommended, defaults, opening } = app.config;
-  const own = Object.keys(recommended).filter((key) => !same(valueOf(key), recommended[key]));
-  const kept = Object.fromEntries(own.map((key) => [key, valueOf(key)]));
-  edit({ ...recommended, ...(app.scenario.name === opening.name && { name: defaults.name }), outage: [], ...changes });
+  const [before, { fresh, opening }] = [app.scenario, app.config];
+  /** @param {Scenario} scenario */
+  const settingsOf = (scenario) => ({
+    ...scenario,
+    name: "",
+    area: fresh.area,
+    outage: fresh.outage,
+    solution: fresh.solution,
+  });
+  const wereOwn = [fresh, opening].every((given) => !same(settingsOf(given), settingsOf(before)));
+  replace(changed({ ...fresh, area: before.area }, changes));
   const keep = button("Keep my settings", () => {
     say("area");
-    edit(kept);
+    replace({ ...settingsOf(before), name: app.scenario.name, area: app.scenario.area });
   });
-  say("area", own.length > 0 && "A new area starts from the recommended settings.", { buttons: [keep] });
+  say("area", wereOwn && "A new area starts from the recommended settings.", { buttons: [keep] });
 }
 
 /** @param {Polygon} polygon */

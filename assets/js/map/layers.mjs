@@ -8,9 +8,12 @@ import { counts, zonesByReach, zonesByWalk } from "./dots.mjs";
 
 const WIDTHS = [1.5, 2.5, 3.5, 5];
 
-/** The chosen hour's traffic as a share of the peak's. */
+/** The curve of the day that the layer follows. */
+export const sharesOfDay = () => (app.look.layer === "traffic" ? app.plan.trafficShares : app.plan.dayShares);
+
+/** The chosen hour as a share of the peak. */
 export function hourShare() {
-  const shares = app.plan.dayShares;
+  const shares = sharesOfDay();
   return app.look.hour == null ? 1 : shares[app.look.hour] / Math.max(...shares);
 }
 

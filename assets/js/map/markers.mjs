@@ -50,7 +50,7 @@ function stationItems(layer) {
       classes: `station${isOpen ? "" : " off"}${gains ? " gains" : ""}${ports ? "" : " later"}`,
       badge:
         (!isOpen && "off") ||
-        (state.isFull[index] && "full") ||
+        (!state.isNormal && state.full.includes(index) && "full") ||
         (gains && more) ||
         (safeBets?.[index] && "✓ safe") ||
         (portsByYear?.[look.year] ? ports && counted(ports, "port") : compared) ||

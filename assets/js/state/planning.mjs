@@ -6,6 +6,8 @@ import { Roads } from "./roads.mjs";
 import { history, show } from "./scenario.mjs";
 import { Slot, ask } from "./server.mjs";
 
+const SEARCH_ENDS = 0.5; // as a share of the job: the stations are final from here on
+
 const slot = new Slot("plan");
 let asked = ""; // the settings last sent
 let planned = ""; // the settings of the finished plan on screen
@@ -75,7 +77,8 @@ async function replan() {
   progress("Starting", 0);
   try {
     const result = await slot.run({ task: "plan", scenario: app.scenario, shown: app.key }, async (news) => {
-      progress(draft || news.draft ? "First plan shown; improving it" : news.stage, news.done);
+      const improving = (draft || news.draft) && news.done < SEARCH_ENDS;
+      progress(improving ? "First plan shown; improving it" : news.stage, news.done);
       if (!news.draft || news.draft === draft) return;
       const key = news.draft;
       draft = key;

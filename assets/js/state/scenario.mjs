@@ -41,18 +41,21 @@ export function replace(scenario) {
 }
 
 /**
- * Change settings by dotted key. Stations kept from a link hold only for the settings that they came with.
+ * With settings changed by dotted key. Stations kept from a link hold only for the settings that they came with.
+ * @param {Scenario} scenario
  * @param {Changes} changes
  */
-export function edit(changes) {
-  let scenario = app.scenario;
+export function changed(scenario, changes) {
   for (const [key, value] of Object.entries(changes)) {
     if (same(valueOf(key, scenario), value)) continue;
     scenario = withValue(scenario, key.split("."), value);
     if (key !== "name" && key !== "outage" && !("solution" in changes)) scenario.solution = null;
   }
-  replace(scenario);
+  return scenario;
 }
+
+/** @param {Changes} changes */
+export const edit = (changes) => replace(changed(app.scenario, changes));
 
 /**
  * @param {Scenario[]} from

@@ -1,4 +1,5 @@
 // The sliders with a play button: one over the hours of the day, one over the years.
+import { sharesOfDay } from "../map/layers.mjs";
 import { app, on, setLook } from "../state/bus.mjs";
 import { button, byId, el } from "../state/dom.mjs";
 
@@ -52,7 +53,7 @@ function startPlayer(name, { title, range, words, stepMs }) {
 export function startPlayers() {
   startPlayer("hour", {
     title: "Hour of the day",
-    range: () => ({ last: 23, resting: app.plan.dayShares.indexOf(Math.max(...app.plan.dayShares)) }),
+    range: () => ({ last: 23, resting: sharesOfDay().indexOf(Math.max(...sharesOfDay())) }),
     words: (hour, peak) => `${String(hour).padStart(2, "0")}:00${peak ? " peak" : ""}`,
     stepMs: 400,
   });

@@ -47,6 +47,8 @@ def read_area(table: Table, options: Options, reading: Reading[dict[str, Any]], 
     check_limit("vertices", len(corners) / _MOST_SIMPLIFIED)
     convert = to_degrees(corners, locator.crs, options)
     parts = [shapely.transform(part, lambda points: convert(points).round(7)) for part in parts]
+    # No simplifying would bring so long an edge within the limit, and repairing it could take hours.
+    check_limit("vertices", shapely.length(parts).max() * METRES_PER_DEGREE / _COARSEST_M)
     if not all(part.is_valid for part in parts):
         reading.remarks.append("An outline crosses itself, so everything that it encloses is taken.")
     whole = shapely.union_all([part if part.is_valid else repaired(part) for part in parts])

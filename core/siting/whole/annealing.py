@@ -20,6 +20,7 @@ _ROUNDING = 1e-9
 _OPEN_BELOW, _CLOSE_BELOW, _JUMP_BELOW = 0.1, 0.2, 0.3  # of a draw; the other moves are to a neighbouring site
 _N0_WEIGHT = 100  # of a driver unserved with every station on, against one unserved in the worst outage
 _BUDGET_WEIGHT = 1000  # of overspending, where ports are rationed
+_OVERFLOW_M_A_MIN = 800.0  # the speed of drivers who pass full stations
 
 _across_modules = compiled_with(loads, rationing, trench)
 
@@ -136,7 +137,7 @@ def _score(model: Model, layout: Ints, nearest: Nearest) -> Score:
         everyone += shared.load[station]
 
     normal, vehicle_minutes, unserved = loads.normal_case(shared, limit, part)
-    design, worst = loads.outage_loads(shared, normal, limit, part, terms)
+    design, more_unserved = loads.outage_loads(shared, normal, limit, part, terms)
     price = _size(equipment, layout, design, added, drives.smooth and not terms.rationed)
     metres, overload = trench.feeder_metres(wiring, layout, added, normal, design)
     works += metres * terms.trench_per_m
@@ -147,9 +148,10 @@ def _score(model: Model, layout: Ints, nearest: Nearest) -> Score:
             limit[station] = equipment.capacity[curve, added[station]]
             price += equipment.price[curve, added[station]]
         normal, vehicle_minutes, unserved = loads.normal_case(shared, limit, part)
-        design, worst = loads.outage_loads(shared, normal, limit, part, terms)
+        design, more_unserved = loads.outage_loads(shared, normal, limit, part, terms)
 
-    unserved = (_N0_WEIGHT * unserved + max(worst, unserved)) / everyone
+    vehicle_minutes += loads.overflow_metres(shared.load, limit, layout, wiring.between_m) / _OVERFLOW_M_A_MIN
+    unserved = ((_N0_WEIGHT + 1) * unserved + more_unserved) / everyone
     overspent = max((works + price) / (terms.budget + 1) - 1, 0.0)
     shortfall = loads.cover_shortfall(drives, nearest, terms) + overload * terms.heeds_headroom
     objective = terms.per_built * (works + price) + terms.per_station * count + terms.per_minute * vehicle_minutes

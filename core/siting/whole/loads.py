@@ -14,6 +14,7 @@ from core.siting.whole.records import Drives, Terms
 
 NO_SITE = -1
 _SPILL_ROUNDS = 4
+_KNOCK_ON = 2.0  # drivers who leave a full station displace others, which about doubles their detours
 _NOTHING = 1e-9
 
 
@@ -39,42 +40,64 @@ def empty_nearest(origins: int) -> Nearest:
 
 @compiled
 def find_nearest(minutes: Floats, layout: Ints, nearest: Nearest) -> None:
-    for origin in range(minutes.shape[1]):
-        _choose(minutes, layout, origin, nearest.site, nearest.minutes)
+    _choose(minutes, layout, np.arange(minutes.shape[1]).astype(np.uint32), nearest)
 
 
 @compiled
 def update_nearest(minutes: Floats, layout: Ints, closed: int, opened: int, before: Nearest, after: Nearest) -> None:
-    """For a layout that differs from the one `before` by these sites, either of which may be none."""
-    site, drive, old_site, old_drive = after.site, after.minutes, before.site, before.minutes
-    for rank in range(2):
-        for origin in range(minutes.shape[1]):
-            site[rank, origin], drive[rank, origin] = old_site[rank, origin], old_drive[rank, origin]
-    if opened != NO_SITE:
-        for origin in range(minutes.shape[1]):
-            this = minutes[opened, origin]
-            if this < drive[0, origin]:
-                site[1, origin], drive[1, origin] = site[0, origin], drive[0, origin]
-                site[0, origin], drive[0, origin] = opened, this
-            elif this < drive[1, origin]:
-                site[1, origin], drive[1, origin] = opened, this
+    """For a layout that differs from the one `before` by these sites, either of which may be none.
+
+    Most of the search's time is spent here, so the loops are kept free of branches that would be mispredicted.
+    """
+    origins = minutes.shape[1]
+    first, second, first_min, second_min = before.site[0], before.site[1], before.minutes[0], before.minutes[1]
+    offer = minutes[opened] if opened != NO_SITE else np.full(origins, np.inf, np.float32)
+    site, drive, new = after.site, after.minutes, np.int32(opened)
+    for origin in range(origins):
+        one, other = first[origin], second[origin]
+        is_first, is_second = offer[origin] < first_min[origin], offer[origin] < second_min[origin]
+        site[0, origin] = new if is_first else one
+        site[1, origin] = one if is_first else new if is_second else other
+    for origin in range(origins):
+        this, least, next_least = offer[origin], first_min[origin], second_min[origin]
+        drive[0, origin] = this if this < least else least
+        drive[1, origin] = least if this < least else this if this < next_least else next_least
     if closed != NO_SITE:
-        for origin in range(minutes.shape[1]):
-            if site[0, origin] == closed or site[1, origin] == closed:
-                _choose(minutes, layout, origin, site, drive)
+        bereft, count = np.empty(origins, np.uint32), np.uint32(0)
+        for origin in range(origins):
+            bereft[count] = origin
+            count += np.uint32((site[0, origin] == closed) | (site[1, origin] == closed))
+        _choose(minutes, layout, bereft[:count], after)
 
 
 @compiled
-def _choose(minutes: Floats, layout: Ints, origin: int, site: Ints, drive: Floats) -> None:
-    first = second = NO_SITE
-    first_min = second_min = np.float32(np.inf)
-    for candidate in layout:
-        this = minutes[candidate, origin]
-        if this < first_min:
-            first, second, first_min, second_min = candidate, first, this, first_min
-        elif this < second_min:
-            second, second_min = candidate, this
-    site[0, origin], site[1, origin], drive[0, origin], drive[1, origin] = first, second, first_min, second_min
+def _choose(minutes: Floats, layout: Ints, origins: Ints, nearest: Nearest) -> None:
+    """These origins' first and second choices, afresh."""
+    count = len(origins)
+    first, second = np.full(count, NO_SITE, np.int32), np.full(count, NO_SITE, np.int32)
+    first_min, second_min = np.full(count, np.inf, np.float32), np.full(count, np.inf, np.float32)
+    offer = np.empty(count, np.float32)
+    for site in layout:
+        row, new = minutes[site], np.int32(site)
+        for each in range(count):
+            offer[each] = row[origins[each]]
+        for each in range(count):
+            this, least, next_least, one, other = (
+                offer[each],
+                first_min[each],
+                second_min[each],
+                first[each],
+                second[each],
+            )
+            first[each] = new if this < least else one
+            second[each] = one if this < least else new if this < next_least else other
+            first_min[each] = this if this < least else least
+            second_min[each] = least if this < least else this if this < next_least else next_least
+    site_of, drive = nearest.site, nearest.minutes
+    for each in range(count):
+        origin = origins[each]
+        site_of[0, origin], site_of[1, origin] = first[each], second[each]
+        drive[0, origin], drive[1, origin] = first_min[each], second_min[each]
 
 
 @compiled
@@ -119,19 +142,40 @@ def normal_case(shared: Catchments, limit: Floats, part: Ints) -> tuple[Floats, 
     for station in range(len(load)):
         if load[station] > limit[station] + _NOTHING:
             # Those with the shortest detours leave first, so the cost grows with the square of the share that leaves.
-            vehicle_minutes += shared.detour[station] * (1 - limit[station] / load[station]) ** 2
+            vehicle_minutes += _KNOCK_ON * shared.detour[station] * (1 - limit[station] / load[station]) ** 2
     unserved = _spill(load, limit, shared.passed, part)
     return load, vehicle_minutes, shared.stranded + unserved
 
 
 @compiled
+def overflow_metres(load: Floats, limit: Floats, layout: Ints, between_m: Floats) -> float:
+    """Vehicle-metres by which overflow must pass the nearest station, because that is full too."""
+    room, total = limit - load, 0.0
+    for full in range(len(layout)):
+        from_here = between_m[layout[full]]
+        while room[full] < -_NOTHING:
+            nearest_m, roomy_m, roomy = np.inf, np.inf, full
+            for station in range(len(layout)):
+                metres = from_here[layout[station]] if station != full else np.inf
+                nearest_m = min(nearest_m, metres)
+                if room[station] > _NOTHING and metres < roomy_m:
+                    roomy_m, roomy = metres, station
+            if roomy == full:
+                break
+            moving = min(room[roomy], -room[full])
+            room[roomy], room[full] = room[roomy] - moving, room[full] + moving
+            total += moving * (roomy_m - nearest_m)
+    return total
+
+
+@compiled
 def outage_loads(shared: Catchments, normal: Floats, limit: Floats, part: Ints, terms: Terms) -> tuple[Floats, float]:
-    """Each station's design load, and the unserved of the worst case."""
+    """Each station's design load, and how many more go unserved in the worst case."""
     count, passed = len(normal), shared.passed
     worst, runner_up, gains, squares = normal.copy(), normal.copy(), np.zeros(count), np.zeros(count)
     load, room, unserved = np.empty(count), limit.copy(), 0.0
     for out in range(count if terms.level else 0):
-        unserved = max(unserved, _outage(shared, out, NO_SITE, load, room, part))
+        unserved = max(unserved, _outage(shared, normal, out, NO_SITE, load, room, part))
         for station in range(count):
             gain = (load[station] - normal[station]) * (station != out)
             gains[station] += gain
@@ -144,7 +188,7 @@ def outage_loads(shared: Catchments, normal: Floats, limit: Floats, part: Ints, 
         for out in range(count):
             for other in range(out):
                 if passed[out, other] or passed[other, out]:
-                    unserved = max(unserved, _outage(shared, out, other, load, room, part))
+                    unserved = max(unserved, _outage(shared, normal, out, other, load, room, part))
                     for station in range(count):
                         worst[station] = max(worst[station], load[station])
     for station in range(count):
@@ -153,22 +197,25 @@ def outage_loads(shared: Catchments, normal: Floats, limit: Floats, part: Ints, 
             variance = max(squares[station] / (count - 1) - mean * mean, 0.0)
             worst[station] = normal[station] + max(terms.level * mean + 2 * (terms.level * variance) ** 0.5, 0.0)
         worst[station] = min(worst[station], limit[station])
-    return worst, shared.stranded + unserved
+    return worst, unserved
 
 
 @compiled
-def _outage(shared: Catchments, out: int, other: int, load: Floats, limit: Floats, part: Ints) -> float:
-    """Fill `load` for the case with one or two stations out, and return the unserved."""
+def _outage(shared: Catchments, normal: Floats, out: int, other: int, load: Floats, limit: Floats, part: Ints) -> float:
+    """Fill `load` for the case with one or two stations out, and return how many more go unserved."""
     count, passed = len(load), shared.passed
-    unserved, limit_of_out, limit_of_other = passed[out, count], limit[out], limit[other]
+    unserved, limit_of_out, limit_of_other = 0.0, limit[out], limit[other]
     for station in range(count):
-        load[station] = shared.load[station] + passed[out, station]
-    load[out], limit[out] = 0.0, 0.0
-    if other != NO_SITE:
+        load[station] = normal[station]
+    for down in (out, other):
+        if down == NO_SITE:
+            continue
+        own = min(normal[down], shared.load[down])  # the rest had spilled to it, and spills again
+        share = own / (shared.load[down] + _NOTHING**2)
         for station in range(count):
-            load[station] += passed[other, station]
-        load[other], limit[other] = passed[out, other], 0.0
-        unserved += passed[other, count]
+            load[station] += share * passed[down, station]
+        load[down], limit[down] = load[down] - own, 0.0
+        unserved += share * passed[down, count]
     unserved += _spill(load, limit, passed, part)
     limit[other] = limit_of_other
     limit[out] = limit_of_out

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.runtime.arrays import Bools, Ints
-from core.runtime.jit import clock
+from core.runtime.jit import THREADS, clock
 from core.siting.whole.annealing import Found, Schedule, anneal, moved, scores_after
 from core.siting.whole.loads import NO_SITE
 from core.siting.whole.records import Drives, Model, Terms
@@ -16,15 +16,16 @@ from core.siting.whole.start import completed
 from core.siting.whole.tables import Tables
 
 # Work is counted in origins visited. These give about a second for each step, on two cores.
-_ROUGH_WORK = 160_000_000
+_ROUGH_WORK = 110_000_000
 _FINE_WORK = 50_000_000
 _EXACT_WORK = 1_500_000
 _ENUMERATION_WORK = 1_200_000
 
-_THREADS = 2
-_MOST_CHAINS = 8
+_MOST_CHAINS = 4
 _MOVES_A_STATION = 3_000  # past this, another chain does more than a longer one
 _LEAST_MOVES_A_STATION = 150
+_MOVES_A_SWAP = 40  # of a station for a site, which is plenty for a small area
+_MORE_STATIONS = 3  # than the start has, that the best layout may have
 _NEAR_MOVES = 12  # for each station, that the exact descent considers
 
 
@@ -79,12 +80,13 @@ class Search:
     def anneal(self) -> Ranked:
         rough, fine = self._model(self.tables.rough_drives), self._model(self.tables.drives)
         start = completed(rough, np.empty(0, dtype=int))
-        moves = self._moves(rough, len(start), _ROUGH_WORK * _THREADS)
-        chains = int(np.clip(moves // (_MOVES_A_STATION * len(start)) // _THREADS * _THREADS, _THREADS, _MOST_CHAINS))
-        moves = min(moves // chains, _MOVES_A_STATION * len(rough.sites.required) // 4)
+        moves = self._moves(rough, len(start), _ROUGH_WORK * THREADS)
+        chains = int(np.clip(moves // (_MOVES_A_STATION * len(start)) // THREADS * THREADS, THREADS, _MOST_CHAINS))
+        swaps = (len(start) + _MORE_STATIONS) * len(rough.sites.required)
+        moves = min(moves // chains, int(self.effort * _MOVES_A_SWAP * swaps))
         found = self._chains(rough, [start] * chains, Schedule(moves, hottest=0.06, coldest=0.003))
         if fine.drives is not rough.drives:
-            starts = [each.layout if self.terms.rationed else completed(fine, each.layout) for each in found[:_THREADS]]
+            starts = [each.layout if self.terms.rationed else completed(fine, each.layout) for each in found[:THREADS]]
             moves = self._moves(fine, len(starts[0]), _FINE_WORK)
             found = self._chains(fine, starts, Schedule(moves, hottest=0.008, coldest=0.001))
         best = min(self._exact(each.layout) for each in found)
@@ -95,13 +97,13 @@ class Search:
         return Model(drives, tables.equipment, tables.sites, tables.wiring, self.terms)
 
     def _moves(self, model: Model, stations: int, work: float) -> int:
-        pairs = (1 + 3 * (self.terms.level == 2) + 8 * self.terms.rationed) * stations**2
+        pairs = (4 + 12 * (self.terms.level == 2) + 12 * self.terms.rationed) * stations**2
         moves = work / (len(model.drives.arrivals) + pairs + 300)
-        return int(self.effort * max(moves, _LEAST_MOVES_A_STATION * stations * work / (_ROUGH_WORK * _THREADS)))
+        return int(self.effort * max(moves, _LEAST_MOVES_A_STATION * stations * work / (_ROUGH_WORK * THREADS)))
 
     def _chains(self, model: Model, starts: list[Ints], schedule: Schedule) -> list[Found]:
         """The best first."""
-        with ThreadPoolExecutor(_THREADS) as pool:
+        with ThreadPoolExecutor(THREADS) as pool:
             runs = [
                 pool.submit(anneal, model, start, schedule, seed, self._in_time) for seed, start in enumerate(starts)
             ]
