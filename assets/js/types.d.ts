@@ -131,6 +131,7 @@ interface Plan extends Flows {
   notes: Note[];
   housekeeping: string[];
   yardsticks: Yardstick[];
+  runningCosts: State["figures"];
   verdict: string;
   implied: string;
   canCompareToday: boolean;
@@ -279,8 +280,8 @@ interface State extends Flows {
   /** Minutes, or -1 if the queue keeps growing. */
   wait: number[];
   // For each zone: the stations in reach, up to two, and whether a kerbside charger is.
-  zoneStations: Int8Array;
-  zoneWalks: Int8Array;
+  zoneStations?: Int8Array;
+  zoneWalks?: Int8Array;
   // As steps:
   sections: Int32Array;
   nodes: Int32Array;

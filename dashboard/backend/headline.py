@@ -27,6 +27,7 @@ def about_the_plan(plan: Plan) -> dict[str, Any]:
         "notes": [{"words": note, "remedy": note.remedy, "changes": note.changes, "see": note.see} for note in notes],
         "housekeeping": [note for note in plan.warnings if not isinstance(note, Note)],
         "yardsticks": _yardsticks(plan),
+        "runningCosts": _running_costs(plan),
         "verdict": plan.goal.in_words(plan.siting),
         "implied": _implied(plan),
         "canCompareToday": plan.goal.builds and any(site.built and not site.private for site in plan.study.sites),
@@ -70,13 +71,22 @@ def _implied(plan: Plan) -> str:
     )
 
 
+def _running_costs(plan: Plan) -> list[list[str]]:
+    """As `figures`."""
+    currency = plan.scenario.costs.currency
+    per_kwh = "–" if plan.cost_per_kwh is None else f"{plan.cost_per_kwh:.2f}"
+    return [
+        ["kwh", per_kwh, f"{currency} a kWh", f"repays {money(plan.yearly.paid.sum())} a year"],
+        ["yearly", money(plan.yearly.total.sum()), f"{currency} a year", "with drivers' time"],
+    ]
+
+
 def figures(plan: Plan, state: State) -> list[list[str]]:
-    """A name, a figure, what it is, and a remark. The first four are in full view."""
+    """A name, a figure, what it is, and a remark."""
     sizes, result, currency = plan.sizes, state.assignment, plan.scenario.costs.currency
     cost, kerbside, builds = float(plan.costs().total.sum()), plan.study.kerbside, plan.goal.builds
     at_kerbs, ports_at_kerbs = (float(kerbside.cost.sum()), int(kerbside.ports.sum())) if kerbside else (0.0, 0)
     near = float(result.flow[result.minutes <= plan.scenario.siting.reach_min].sum()) / (state.arrivals.sum() or 1)
-    per_kwh = "–" if plan.cost_per_kwh is None else f"{plan.cost_per_kwh:.2f}"
     return [
         ["cost", money(cost + at_kerbs), f"{currency} to build", f"likely {story.cost_range(plan)}" * builds],
         [
@@ -91,7 +101,6 @@ def figures(plan: Plan, state: State) -> list[list[str]]:
             "mean drive",
             f"{percent(near)} within {plan.scenario.siting.reach_min:g} min",
         ],
-        ["kwh", per_kwh, f"{currency} a kWh", f"repays {money(plan.yearly.paid.sum())} a year"],
         ["stations", f"{len(plan.ids):,}", "stations", ""],
         ["power", power(sizes.installed_kw.sum()), "installed", ""],
         [
@@ -100,7 +109,6 @@ def figures(plan: Plan, state: State) -> list[list[str]]:
             "cars in the peak hour",
             f"{figure(result.unserved)} unserved" * (result.unserved > NOTICEABLE),
         ],
-        ["yearly", money(plan.yearly.total.sum()), f"{currency} a year", "with drivers' time"],
     ]
 
 

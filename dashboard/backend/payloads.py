@@ -154,10 +154,10 @@ def _zones(plan: Plan) -> dict[str, Any]:
 
 def _zones_served(plan: Plan, state: State) -> dict[str, Any]:
     """How many stations that are on each zone has within reach, up to two, and whether it can walk to a charger."""
-    near: Any = ()
-    if plan.study.residents:
-        in_reach = plan.problem.minutes[:, state.is_open] <= plan.scenario.siting.reach_min * REACH_ROUNDING
-        near = np.append(np.minimum(in_reach.sum(axis=1), 2), 0)[plan.study.zone_origin]
+    if plan.study.residents is None:
+        return {}
+    in_reach = plan.problem.minutes[:, state.is_open] <= plan.scenario.siting.reach_min * REACH_ROUNDING
+    near = np.append(np.minimum(in_reach.sum(axis=1), 2), 0)[plan.study.zone_origin]
     walks = state.kerbside.charger >= 0 if state.kerbside else ()
     return {"zoneStations": packed(near, "i1"), "zoneWalks": packed(walks, "i1")}
 
@@ -178,8 +178,8 @@ def state_payload(plan: Plan, state: State) -> dict[str, Any]:
         "figures": headline.figures(plan, state),
         "isOpen": state.is_open.tolist(),
         "load": result.load.round(4).tolist(),
-        "overflow": state.overflow.round(4).tolist(),
         "full": np.flatnonzero(state.turned_away + state.overflow > 0).tolist(),
+        "overflow": state.overflow.round(4).tolist(),
         "utilisation": state.utilisation.round(4).tolist(),
         "wait": np.where(np.isinf(state.wait_min), -1, state.wait_min.round(6)).tolist(),
         "beyond": result.beyond(plan.scenario.siting.reach_min),

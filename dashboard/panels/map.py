@@ -52,7 +52,7 @@ def layout(settings: Settings) -> html.Div:
         disableDefaultEventHandlers=True,
         eventHandlers={"draw:mounted": {"variable": "chargeplanMap.mounted"}},
     )
-    layers = [dl.FeatureGroup([draw]), dl.ScaleControl(position="bottomright", imperial=False)]
+    layers = [dl.FeatureGroup([draw]), dl.ScaleControl(position="bottomleft", imperial=False)]
     if settings.tile_url != "none":
         layers.append(
             dl.TileLayer(url=settings.tile_url, attribution=text.escape(settings.tile_credit), maxZoom=_MOST_ZOOM)

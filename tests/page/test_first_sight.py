@@ -124,7 +124,7 @@ def test_a_census_brings_groups_and_kerbside_chargers_that_can_be_switched_exclu
     assert "over 65" in planner.settled().press("Use this file").text("#residents-aside").lower()
     assert "of residents live within" in planner.text("#summary")
 
-    first = planner.press("Kerbside chargers").press("Cover half of those homes").read("plan.kerbside[0]")
+    first = planner.view("Kerbside chargers").press("Cover half of those homes").read("plan.kerbside[0]")
     assert "kerbside" in planner.text(".lead")
     planner.look_at(first["lon"], first["lat"], 18)
     planner.page.mouse.click(*planner.pixel(first["lon"], first["lat"]))

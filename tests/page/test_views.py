@@ -13,8 +13,8 @@ NO_CHART |= {"reach", "kerbside", "counts", "next", "bets"}
 DRAWING = "document.querySelector('.leaflet-roads-pane canvas').toDataURL()"
 
 
-def serious_faults(planner):
-    found = Axe().run(planner.page).response["violations"]
+def serious_faults(planner, within=None):
+    found = Axe().run(planner.page, context=within).response["violations"]
     return [
         (each["id"], node["html"][:160])
         for each in found
@@ -41,7 +41,7 @@ def visit_every_view(planner):
         if len(tab.views) < 2:
             yield tab, None
         for name, view in tab.views.items() if len(tab.views) > 1 else ():
-            planner.press(view.label)
+            planner.view(view.label)
             yield tab, name
 
 
@@ -57,7 +57,8 @@ def test_every_view_shows_something_and_passes_axe(planner, tmp_path):
             expect(body.locator(".cartesianlayer .trace, .cartesianlayer .hm").first).to_be_visible()
         else:
             expect(body.locator("[role=gridcell]:visible, td:visible").first).to_be_visible()
-        assert serious_faults(planner) == [], (tab.name, view)
+        assert serious_faults(planner, f"#panel-{tab.name}, #layers") == [], (tab.name, view)
+    assert serious_faults(planner) == []
 
 
 @pytest.mark.parametrize("settings", [{"siting.count": 1}, {"demand.ev_share_pct": 0, "traffic.years": 0}])
@@ -73,7 +74,7 @@ def test_every_view_copes_with_one_station_or_no_demand_and_all_off(planner, set
 
 
 def test_each_layer_has_its_own_picture_and_legend_and_the_day_plays(planner):
-    planner.enter("residents.people", 9000).enter("residents.chargers", 2)
+    planner.enter("residents.people", 9000).enter("residents.walk_m", 100).enter("residents.chargers", 2)
     page, seen = planner.toggle(planner.station_ids[6]).page, set()
     for layer in LAYERS:
         page.select_option("#layer", layer)

@@ -80,10 +80,10 @@ class Planner:
         self.button(name, role).click()
         return self.settled()
 
-    def button(self, name, role="button"):
+    def button(self, name, role="button", within="body"):
         """The first in view, or else the first in a menu, which is opened."""
-        shown = self.page.get_by_role(role, name=name, exact=True).locator("visible=true")
-        menus = self.page.locator("details.menu:not([open]):visible")
+        shown = self.page.locator(within).get_by_role(role, name=name, exact=True).locator("visible=true")
+        menus = self.page.locator(within).locator("details.menu:not([open]):visible")
         holding = menus.filter(has=self.page.get_by_text(name, exact=True))
         if not shown.count() and holding.count():
             holding.first.locator("summary").click()
@@ -91,7 +91,11 @@ class Planner:
 
     def tab(self, name, view=None):
         self.press(name, "tab")
-        return self.press(view) if view else self
+        return self.view(view) if view else self
+
+    def view(self, label):
+        self.button(label, within=".panel.current .views").click()
+        return self.settled()
 
     def unfold(self):
         self.page.evaluate("document.querySelectorAll('#sidebar details:not(.menu)').forEach(each => each.open = true)")

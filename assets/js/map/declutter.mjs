@@ -83,7 +83,7 @@ function fewOverlap(discs, scale) {
     overlapping += Number(taken.meets(squareOf(disc, scale)));
     taken.add(squareOf(disc, scale));
   }
-  return overlapping <= Math.ceil(MOST_OVERLAPPING * discs.length);
+  return overlapping <= Math.max(1, MOST_OVERLAPPING * discs.length);
 }
 
 /**

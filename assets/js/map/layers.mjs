@@ -169,7 +169,7 @@ const walk = ({ plan }) => ({
 
 /** @type {LayerMaker} */
 function sure({ plan }) {
-  const limits = [1.5, 2, 2.5];
+  const limits = [1.5, 2.5, 4];
   const { of } = bands(plan.traffic);
   /** @param {number} section */
   const factor = (section) => plan.trafficRange[section] / 10;
@@ -177,8 +177,7 @@ function sure({ plan }) {
   /** @param {number} value */
   const rough = (value) => value.toLocaleString("en", { maximumSignificantDigits: 2 });
   return {
-    title: "Traffic may be off by",
-    note: "Busier roads are wider.",
+    title: "Traffic (wider is more) may be off by",
     styles: DOUBTS.flatMap((colour, band) => ramp([colour], [undefined, labels[band]])),
     styleOf: (section) =>
       WIDTHS.length * limits.filter((limit) => factor(section) >= limit).length + of(plan.traffic[section]),

@@ -25,7 +25,7 @@ import { tip } from "./legend.mjs";
 const markers = new Map();
 
 /** @param {number} ports */
-const sizeFor = (ports) => 12 + 5.4 * Math.sqrt(Math.min(ports || 1, 60));
+const sizeFor = (ports) => 13 + 4.4 * Math.sqrt(Math.min(ports || 1, 60));
 
 /** @type {(layer: MapLayer) => Item[]} */
 function stationItems(layer) {

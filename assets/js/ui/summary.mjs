@@ -3,7 +3,7 @@ import { app, on } from "../state/bus.mjs";
 import { act, button, byId, el } from "../state/dom.mjs";
 import { counted } from "../state/numbers.mjs";
 
-const FIGURES_IN_VIEW = 4;
+const FIGURES_IN_VIEW = ["cost", "ports", "drive", "kwh"];
 
 /** @type {(fact: string[], id?: string) => HTMLElement} */
 export const tile = ([value, label, remark], id = "") =>
@@ -29,7 +29,11 @@ function noteBox({ words, remedy, changes, see }) {
 function showSummary() {
   const { plan, state } = app;
   const [toBuild, served, weakest] = plan.story;
-  const tiles = state.figures.map(([name, ...fact]) => tile(fact, `figure-${name}`));
+  /** @param {boolean} inView */
+  const tiles = (inView) =>
+    [...state.figures, ...plan.runningCosts]
+      .filter(([name]) => FIGURES_IN_VIEW.includes(name) === inView)
+      .map(([name, ...fact]) => tile(fact, `figure-${name}`));
   const link = { className: "link" };
   const showIt = button("Show it", () => act("outage", [plan.weakest.id]), { ...link, id: "weakest" });
   const yardsticks = plan.yardsticks.map(({ words, source }) => el("li", {}, words, el("small", {}, source)));
@@ -39,12 +43,12 @@ function showSummary() {
     el("p", {}, served),
     el("p", {}, weakest, " ", showIt),
     plan.notes.length > 0 && el("ul", { id: "notes" }, plan.notes.map(noteBox)),
-    el("div", { className: "tiles" }, tiles.slice(0, FIGURES_IN_VIEW)),
+    el("div", { className: "tiles" }, tiles(true)),
     plan.canCompareToday && button("Compare with today's chargers", () => act("compareToday"), link),
     folded(
       "more-figures",
       "More figures, and yardsticks",
-      el("div", { className: "tiles" }, tiles.slice(FIGURES_IN_VIEW)),
+      el("div", { className: "tiles" }, tiles(false)),
       el("ul", { id: "yardsticks" }, yardsticks),
       el("p", { className: "quiet" }, plan.verdict),
     ),

@@ -36,7 +36,7 @@ def by_station(plan: Plan, state: State, selected: int | None) -> go.Figure:
         colour = INK if index == selected else ORANGE if is_busier else BLUE
         meta = {"click": on_click("select", plan.ids[index])}
         common = {"meta": meta, "opacity": 1 if index == selected or (is_busier and selected is None) else FADED}
-        hover = {"hovertext": name, "hovertemplate": "%{hovertext}<br>%{y} kWh<extra></extra>"}
+        hover = {"hovertext": [name] * len(now[index]), "hovertemplate": "%{hovertext}<br>%{y} kWh<extra></extra>"}
         traces.append(curve(now[index], label, colour, width=4 if index == selected else 2).update(**common, **hover))
         if is_busier:
             traces.append(curve(before[index], f"{label} before", colour, dash="dot", width=1.2).update(**common))

@@ -54,7 +54,7 @@ def tradeoff(plan: Plan, points: list[Point]) -> go.Figure:
         ),
     ]
     figure = chart([], grid={"rows": 1, "columns": 2, "pattern": "independent", "xgap": 0.16}, hovermode="closest")
-    measures = {"mean_drive_min": "Mean drive, min", "within_reach_pct": f"Served within {reach:g} min, %"}
+    measures = {"mean_drive_min": "Mean drive, min", "within_reach_pct": f"In {reach:g} min, %"}
     for number, (measure, title) in enumerate(measures.items(), 1):
         for name, members, marker in sorts:
             figure.add_scatter(
