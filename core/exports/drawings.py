@@ -56,7 +56,7 @@ def plan_map(plan: Plan, state: State) -> dict[str, Any]:
     network, kerbside = plan.study.network, plan.study.kerbside
     scale, (west, south, east, north) = network.metres.scale * [1, -1], plan.focus
     centre = np.array([west + east, south + north]) / 2 * scale
-    per_m = float(((_MAP_SIZE - 2 * _MAP_MARGIN) / np.maximum(np.abs([east - west, north - south] * scale), 1)).min())
+    per_m = float(((_MAP_SIZE - 2 * _MAP_MARGIN) / np.maximum(np.abs(scale * [east - west, north - south]), 1)).min())
 
     def placed(lonlat: Any) -> Floats:
         return np.round((np.reshape(lonlat, (-1, 2)) * scale - centre) * per_m + _MAP_SIZE / 2, 1)

@@ -11,6 +11,7 @@ import psutil
 from core.runtime.environment import env_number
 
 SHARE_MB = 500  # one web worker and one job on a district fit in this
+_M_ARENA_MAX = -8  # glibc's number for that option
 
 
 def memory_mb() -> float:
@@ -42,3 +43,9 @@ def give_back() -> None:
     gc.collect()
     with suppress(OSError, AttributeError):
         ctypes.CDLL("libc.so.6").malloc_trim(0)
+
+
+def share_one_heap() -> None:
+    """The C library would otherwise keep a heap, and all that was freed in it, for each thread."""
+    with suppress(OSError, AttributeError):
+        ctypes.CDLL("libc.so.6").mallopt(_M_ARENA_MAX, 1)
