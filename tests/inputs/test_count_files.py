@@ -145,6 +145,18 @@ def test_a_curve_follows_its_labels(layout):
     assert found("curve", CURVE_LAYOUTS[layout]).items == DAY.tolist()
 
 
+def test_hours_written_as_decimals_are_hours_and_hours_alone_are_no_curve():
+    assert found("curve", ["hour,value", *(f"{hour}.0,{hour + 5}" for hour in range(24))]).items[7] == 12
+    with pytest.raises(InputError, match="no column of values"):
+        found("curve", ["hour", *map(str, range(24))])
+
+
+def test_an_empty_column_of_homes_is_not_a_count_of_none():
+    reading = found("residents", ["lon,lat,population,homes", "24.94,60.17,1250,", "24.93,60.16,830,"])
+    assert reading.items[0].homes is None
+    assert any("homes is empty" in note for note in reading.notes())
+
+
 def test_a_curve_that_lacks_an_hour_names_it():
     with pytest.raises(InputError, match="lacks 03:00"):
         found("curve", ["hour,n", *(f"{hour},5" for hour in range(24) if hour != 3)])

@@ -34,6 +34,9 @@ def read_residents(table: Table, options: Options, reading: Reading[Zones], area
         name = table.headers[column].removeprefix(_GROUP)[:100]
         is_taken = name in counts or name in ("lon", "lat", "drive_min", "walk_m", *COUNTED)
         counts[f"{name} (group)" if is_taken else name] = fields.numbers(column, _MOST)
+    for name in [name for name, values in counts.items() if name != "people" and np.isnan(values).all()]:
+        del counts[name]
+        reading.remarks.append(f"The column for {name.replace('_', ' ')} is empty, so it is not used.")
     is_counted = ~np.isnan(counts["people"])
     fields.refuse(~is_counted, "it has no number of people")
 

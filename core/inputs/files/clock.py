@@ -37,11 +37,12 @@ def _minutes(hours: str, minutes: str, half: str, run_together: bool) -> int | N
 
 
 def slots(labels: Sequence[str], header: str = "") -> dict[str, Slot]:
-    """The part of the day that each readable label stands for: 7, 07:00, 700, 7 am, 7-8, hour_07 or a timestamp.
+    """The part of the day that each readable label stands for: 7, 7.0, 07:00, 700, 7 am, 7-8, hour_07 or a timestamp.
 
     A single time is the end of its slot if the header says so, if they run to 24, or from 01:00 round to 00:00.
     """
-    parts = {label: found.groups("") for label in dict.fromkeys(labels) if (found := _LABEL.fullmatch(label.lower()))}
+    matches = {label: _LABEL.fullmatch(label.lower().removesuffix(".0")) for label in dict.fromkeys(labels)}
+    parts = {label: found.groups("") for label, found in matches.items() if found}
     run_together = any(len(each[0]) > 2 for each in parts.values())
     times, ranges = {}, {}
     for label, (hours, minutes, half, *until) in parts.items():

@@ -63,6 +63,8 @@ def _down(fields: Fields, numeric: list[int]) -> tuple[list[clock.Slot], Floats]
     fields.load(also=[0])
     is_total = fields.texts(0).starts_with(_TOTALS) | fields.text("hour").starts_with(_TOTALS)
     fields.leave_out(is_total, "A total, left out")
+    if not fields.chosen["hour"] and labelled and fields.candidates("hour"):
+        raise InputError("It has the hours, but no column of values.")
     if not fields.chosen["hour"] and len(fields) != 24:
         raise InputError(f"A curve needs 24 values from midnight, or a column of hours; this has {len(fields)} rows.")
     labels = fields.text("hour").tolist() if fields.chosen["hour"] else [str(hour) for hour in range(24)]
