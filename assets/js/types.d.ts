@@ -131,7 +131,7 @@ interface Plan extends Flows {
   notes: Note[];
   housekeeping: string[];
   yardsticks: Yardstick[];
-  runningCosts: State["figures"];
+  runningCosts: Figure[];
   verdict: string;
   implied: string;
   canCompareToday: boolean;
@@ -152,6 +152,7 @@ interface Note {
   changes: Changes;
   see: string;
 }
+type Figure = [name: string, value: string, label: string, remark: string];
 interface Yardstick {
   words: string;
   source: string;
@@ -268,7 +269,7 @@ interface State extends Flows {
   /** Every station is on. */
   isNormal: boolean;
   words: string;
-  figures: [name: string, value: string, label: string, remark: string][];
+  figures: Figure[];
   beyond: number;
   /** The stations that have more drivers than their ports were sized for. */
   full: number[];

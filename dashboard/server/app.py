@@ -34,7 +34,7 @@ def create_app(opening: Scenario | None = None) -> Dash:
     """The dashboard. Unless given a scenario, it opens on the example with the recommended settings."""
     shared, server = backend(), Flask(__name__, static_folder=None)
     server.secret_key = _signing_secret(shared)
-    server.config.update(COMPRESS_LEVEL=4, COMPRESS_STREAMS=True)
+    server.config.update(COMPRESS_LEVEL=4, COMPRESS_ZSTD_LEVEL=6, COMPRESS_BR_LEVEL=5, COMPRESS_STREAMS=True)
     gate.install(server, shared)
     server.register_blueprint(api)
     app = Dash(

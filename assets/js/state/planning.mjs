@@ -6,6 +6,7 @@ import { Roads } from "./roads.mjs";
 import { history, show } from "./scenario.mjs";
 import { Slot, ask } from "./server.mjs";
 
+const IMPROVING = "First plan shown; improving it";
 const SEARCH_ENDS = 0.5; // as a share of the job: the stations are final from here on
 
 const slot = new Slot("plan");
@@ -77,14 +78,15 @@ async function replan() {
   progress("Starting", 0);
   try {
     const result = await slot.run({ task: "plan", scenario: app.scenario, shown: app.key }, async (news) => {
-      const improving = (draft || news.draft) && news.done < SEARCH_ENDS;
-      progress(improving ? "First plan shown; improving it" : news.stage, news.done);
+      const improving = document.body.dataset.draft === "true" && news.done < SEARCH_ENDS;
+      progress(improving ? IMPROVING : news.stage, news.done);
       if (!news.draft || news.draft === draft) return;
       const key = news.draft;
       draft = key;
       if (await display(key, () => mine === turn && draft === key).catch(() => false)) {
         planned = "";
         document.body.dataset.draft = "true";
+        if (news.done < SEARCH_ENDS) progress(IMPROVING, news.done);
       }
     });
     draft = "";
