@@ -1,5 +1,6 @@
 """Compiling the solvers once, in a process of its own, which gives its memory back. It imports none of the model."""
 
+import atexit
 import hashlib
 import os
 import subprocess
@@ -58,4 +59,6 @@ def compile_solvers() -> None:
     if not is_compiled():
         with _one_at_a_time():
             if not is_compiled():
-                subprocess.run(command_for("dashboard.warmup"), check=False)
+                process = subprocess.Popen(command_for("dashboard.warmup"))
+                atexit.register(process.terminate)  # or it would outlive a server that is stopped early
+                process.wait()

@@ -130,13 +130,18 @@ export function startMap() {
     refreshSites();
     draw();
   });
+  /** @type {L.LatLngBounds} */
+  let focus = null;
   on("plan", (moved) => {
     const bounds = boundsOf(app.plan.focus);
     const inView = map.getBounds().contains(bounds) && map.getBoundsZoom(bounds) - map.getZoom() < 1;
+    const followsPlan = focus && fitted?.equals(focus);
+    focus = bounds;
     scene = null; // the old one does not suit the new roads
     canvas.show(null);
     if (app.keepView) [app.keepView, fitted] = [false, null];
-    else if (moved && (fitted || !inView)) fit(bounds);
+    else if (moved ? fitted || !inView : followsPlan && !map.getBounds().contains(bounds)) fit(bounds);
+    else if (followsPlan) fitted = bounds;
     refreshSites();
   });
   on("state told", draw);
