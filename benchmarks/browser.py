@@ -16,7 +16,7 @@ MEASURE = """async ([name, value]) => {
   const { on } = await import("./assets/js/state/bus.mjs");
   const { idle } = await import("./assets/js/state/planning.mjs");
   const set = (id, data) => new Promise((done) => { window.echoed = done; dash_clientside.set_props(id, { data }) });
-  const shown = (act) => new Promise((done) => { on("state", done); act() });
+  const shown = (act) => new Promise((done, fail) => { on("state", done); setTimeout(fail, 60000); act() });
   const stations = document.querySelectorAll(".marker .station");
   const slide = () => {
     const slider = document.querySelector(`[data-key="${name}"] [type=range]`);
@@ -28,7 +28,7 @@ MEASURE = """async ([name, value]) => {
     emptyJob: () => set("study-request", { id: -value }),
     toggle: () => shown(() => stations[(value >> 1) % stations.length].dispatchEvent(new Event("contextmenu"))),
     pan: () => chargeplan.map.panBy([value % 2 ? 150 : -150, 0], { animate: false }),
-    link: () => shown(() => (location.hash = value)),
+    link: () => shown(() => { history.replaceState(null, "", "#"); location.hash = value }),
   };
   const started = performance.now();
   await (actions[name] ?? (() => shown(slide)))();

@@ -13,7 +13,7 @@ from core.runtime.storage import Cache
 from tests.support.data import DATA
 
 _CHARGERS = 200
-_SPOPT_LIMIT_S = 120
+_SPOPT_LIMIT_S = 90
 
 
 def _problem():

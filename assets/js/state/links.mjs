@@ -80,7 +80,10 @@ function keepUp() {
     }, 300);
   });
   addEventListener("pagehide", remember);
-  addEventListener("hashchange", () => location.hash && open(replace));
+  addEventListener("hashchange", (event) => {
+    const { hash } = new URL(event.newURL); // the address bar may have caught up with the old plan since
+    if (hash) open(replace, hash);
+  });
 }
 
 /** @param {LinkedLook} look */
