@@ -112,6 +112,10 @@ export async function act(name, value) {
 
 export function startActions() {
   actions.run = (work) => work(); // so that any work can have its refusal shown
+  actions.attempt = (work) => {
+    say("action"); // the last attempt's refusal
+    return work();
+  };
   document.addEventListener("click", (event) => {
     const target = targetOf(event);
     /** @type {HTMLElement} */

@@ -1,6 +1,6 @@
 // The tables' rows and edits. All that a map click does can be done here by keyboard.
 import { addActions, app, on, refusal, same, setLook } from "../state/bus.mjs";
-import { act, afterPaint, byId, say } from "../state/dom.mjs";
+import { act, afterPaint, byId } from "../state/dom.mjs";
 import { cellNumber } from "../state/numbers.mjs";
 import { edit, obstacleOf, removeOwn, setRequired, sitesNow, tick } from "../state/scenario.mjs";
 import { viewOf } from "../state/tabs.mjs";
@@ -155,7 +155,7 @@ export function startTables() {
         rowSelection: { mode: "singleRow", checkboxes: false, enableClickSelection: false },
         rowClassRules: { off: ({ data }) => data.on === false },
       });
-      api.addEventListener("cellEditRequest", (event) => act("editCell", () => grid.edit(event)));
+      api.addEventListener("cellEditRequest", (event) => act("attempt", () => grid.edit(event)));
       api.addEventListener("cellFocused", ({ rowIndex, column }) => {
         const row =
           rowIndex !== null &&
@@ -175,10 +175,6 @@ export function startTables() {
     if (target.id === "sites-filter") GRIDS.sites.api.setGridOption("quickFilterText", target.value);
   });
   addActions({
-    editCell(apply) {
-      say("action");
-      return apply();
-    },
     tickListed: (ticked) => tick(listedSites(), ticked),
     removeListed() {
       const own = listedSites().filter((site) => site.own_id);

@@ -55,7 +55,7 @@ const SHOWN_IN = { counts: ["trust", "counts"], residents: ["residents", "reach"
 function chooseFile(mostMb, take) {
   const input = el("input", { type: "file" });
   input.onchange = () =>
-    act("takeFile", () => {
+    act("attempt", () => {
       const [file] = input.files;
       if (file.size > mostMb * 1e6)
         throw refusal(
@@ -291,10 +291,6 @@ async function upload(what, file) {
 }
 
 addActions({
-  takeFile(take) {
-    say("action");
-    return take();
-  },
   upload: (what) => chooseFile(app.config.limits.uploadMb, (file) => upload(what, file)),
   openFile: () =>
     chooseFile(app.config.limits.scenarioMb, async (file) => act("open", (await ask("scenario", file)).scenario)),
