@@ -5,7 +5,7 @@ beyond reach. Two outages that touch no station in common simply add up, so only
 sum is solved for and kept.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,6 +21,7 @@ from core.runtime.jit import THREADS, compiled
 UNSERVED, VEHICLE_MINUTES, BEYOND_REACH = -3, -2, -1
 NOTICEABLE = 1e-6  # cars an hour; less is rounding
 _BLOCK_CELLS = 2_000_000
+_CASES_AHEAD = 32  # that threads may solve, and hold in memory, before they are wanted
 
 
 @dataclass(frozen=True)
@@ -174,6 +175,9 @@ def _case_by_case(
         totals = [result.unserved, result.vehicle_minutes, result.beyond(reach_min)]
         return np.append(result.load, totals), result, trips
 
+    def started_from(trips: Shipments, outs: list[int]) -> Iterable[Shipments | None]:
+        return [None] * len(outs) if redraw else _reshipped(problem, trips, outs)
+
     normal, base, base_trips = solve((), None)
     single = np.empty((stations, stations + 3))
     touched = np.ones((stations, stations), dtype=bool)
@@ -181,9 +185,9 @@ def _case_by_case(
     fillable = np.flatnonzero(room < arrivals.sum())
     added = np.zeros((stations, len(fillable)), dtype=np.float32)  # share of each road's room that a case takes
     rows, columns, values = [np.empty(0, int)], [np.empty(0, int)], [np.empty(0)]
-    for last in range(stations):
+    for last, start in enumerate(started_from(base_trips, list(range(stations)))):
         progress((last / stations) ** 2)
-        figures, result, trips = solve((last,), base_trips)
+        figures, result, trips = solve((last,), start)
         single[last] = figures - normal
         if not with_pairs:
             continue
@@ -195,9 +199,8 @@ def _case_by_case(
         shared = np.flatnonzero(added[last] > 0)
         linked |= (added[:last, shared] + added[last, shared] > 0.999).any(axis=1)
         firsts = np.flatnonzero(linked).tolist()
-        starts = [trips] * len(firsts) if redraw else _reshipped(problem, trips, firsts)
-        for first, start in zip(firsts, starts, strict=True):
-            joint = solve((first, last), start)[0] - figures - single[first]
+        for first, pair_start in zip(firsts, started_from(trips, firsts), strict=True):
+            joint = solve((first, last), pair_start)[0] - figures - single[first]
             where = np.flatnonzero(np.abs(joint) > 1e-12)
             rows.append(np.full(len(where), pair_number(first, last, stations)))
             columns.append(where)
@@ -214,7 +217,8 @@ def _reshipped(problem: AssignmentProblem, trips: Shipments, outs: list[int]) ->
         return reship(problem.cost, trips, problem.station_limit, np.arange(problem.stations) != out)
 
     with ThreadPoolExecutor(THREADS) as pool:
-        yield from pool.map(without, outs)
+        for first in range(0, len(outs), _CASES_AHEAD):
+            yield from pool.map(without, outs[first : first + _CASES_AHEAD])
 
 
 def _changed(before: Assignment, after: Assignment, stations: int) -> Bools:

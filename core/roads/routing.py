@@ -1,12 +1,15 @@
 """Quickest paths from every node to a set of sites, and flows along them."""
 
 import os
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 
+from core.roads.hierarchy import Hierarchy, side_by_side
 from core.roads.network import Network
 from core.runtime.arrays import Bools, Floats, Ints, sums
 from core.runtime.jit import compiled
@@ -61,6 +64,10 @@ class Graph:
     @property
     def nodes(self) -> int:
         return len(self.start) - 1
+
+    @cached_property
+    def hierarchy(self) -> Hierarchy:
+        return Hierarchy.of(self.tail, self.head, self.nodes)
 
     def search(self, weight: Floats, targets: Ints, ceiling: Floats | None = None) -> tuple[Floats, Ints]:
         """For each target and node, the least weight to get there and the section to leave by (or -1).
@@ -138,14 +145,30 @@ class Roads:
         minutes = distance.take(origin_node, axis=1)
         if ceiling is not None:
             minutes[minutes >= ceiling[origin_node]] = np.inf
-        # No path is longer than its time at top speed, which spares most sites a second search.
-        longest = np.where(minutes < np.inf, minutes, 0).max(axis=1, initial=0)
-        doubtful = np.flatnonzero(longest * self.top_speed > self.farthest_m)
-        if len(doubtful):
+        if len(doubtful := self._might_pass_range(minutes)):
             beyond = np.full(self.graph.nodes, np.nextafter(self.farthest_m, np.inf))
             metres = self.graph.search(self.length_m, site_node[doubtful], beyond)[0][:, origin_node]
             minutes[doubtful] = np.where(metres > self.farthest_m, np.inf, minutes[doubtful])
         return minutes, via
+
+    def drive_tables(self, origin_node: Ints, site_node: Ints) -> Iterator[Floats]:
+        """The minutes of `drive`, a few sites at a time. For hundreds of sites this is about ten times as quick."""
+        graph = self.graph
+        by_time, by_length = (
+            graph.hierarchy.weighted(graph.tail, graph.head, weight) for weight in (self.minutes, self.length_m)
+        )
+        for sites in side_by_side(site_node):
+            minutes = by_time.table(origin_node, sites)
+            if len(self._might_pass_range(minutes)):
+                minutes[by_length.table(origin_node, sites) > self.farthest_m] = np.inf
+            yield minutes
+
+    def _might_pass_range(self, minutes: Floats) -> Ints:
+        """No path is longer than its time at top speed, which spares most sites a second search."""
+        longest = minutes.max(axis=1, initial=0)
+        cut_off = np.flatnonzero(np.isinf(longest))
+        longest[cut_off] = np.where(minutes[cut_off] < np.inf, minutes[cut_off], 0).max(axis=1, initial=0)
+        return np.flatnonzero(longest * self.top_speed > self.farthest_m)
 
 
 @dataclass(frozen=True)

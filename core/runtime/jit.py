@@ -9,21 +9,28 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 THREADS = 2  # fixed, so that work is split alike on every machine
+LANES = 128  # long sums are kept in this many parts, which any processor adds side by side and rounds alike
 
 _compiling = event.TimingListener()
 event.register("numba:compiler_lock", _compiling)
 
 
 def compiled(function: Function) -> Function:
-    """Compile on first use and keep the result on disk. Other threads run during a call."""
+    """Compile on first use and keep the result on disk. Other threads run during a call, and 1 / 0 is infinite."""
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True)(function))
+        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
     except RuntimeError:  # no folder can be written, so every process compiles for itself
-        return cast(Function, numba.njit(nogil=True)(function))
+        return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+
+
+def inner(function: Function) -> Function:
+    """For a helper that only compiled loops call, and that makes no array: its calls need count no references."""
+    return cast(Function, register_jitable(_nrt=False, error_model="numpy")(function))
 
 
 def clock() -> float:

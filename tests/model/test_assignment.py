@@ -9,6 +9,7 @@ import pytest
 import core
 from core.examples import example
 from core.flows.assignment import Assigner, AssignmentProblem, by_column_generation
+from core.flows.assignment.transport import UNSERVED_MIN, reship, ship
 from core.flows.outages import UNSERVED, VEHICLE_MINUTES, outage_cases
 from core.roads.routing import Graph, Roads
 from core.scenario import Scenario
@@ -113,6 +114,36 @@ def test_pairs_that_are_added_up_equal_pairs_solved_afresh(seed, road_room):
         fresh = Assigner(problem).assign(arrivals, ~np.isin(range(18), pair))[0]
         assert figures[[VEHICLE_MINUTES, UNSERVED]] == pytest.approx([fresh.vehicle_minutes, fresh.unserved], abs=1e-5)
     assert road_room < 1 or (np.diff(cases.joint.indptr) == 0).any()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_thousands_of_origins_that_share_their_junctions_match_the_transport_lp(seed):
+    """Those behind one junction all lose the same by changing station, as in a city."""
+    random, stations, origins = np.random.default_rng(seed), 5, 2000
+    minutes = random.uniform(0, 9, (150, stations))[random.integers(150, size=origins)] + random.random((origins, 1))
+    arrivals = random.random(origins)
+    limit = random.dirichlet(np.full(stations, 9)) * 1.15 * arrivals.sum()
+    cost = np.column_stack([minutes, np.full(origins, UNSERVED_MIN)])
+    normal = ship(cost, arrivals, limit, np.ones(stations, dtype=bool))
+    for out in (None, 0, 1):
+        is_open = np.arange(stations) != out
+        origin, station, flow, _ = reship(cost, normal, limit, is_open)
+        served = station < stations
+        found = flow[served] @ minutes[origin[served], station[served]], flow[~served].sum()
+        assert found == pytest.approx(transport_lp(minutes, arrivals, limit * is_open), abs=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_drives_to_many_sites_at_once_match_networkx(seed):
+    """On random one-way sections, with loops, doubles, zero lengths and nodes that nothing joins."""
+    random, nodes = np.random.default_rng(seed), 70
+    tail, head = random.integers(nodes, size=(2, 60 + 10 * seed))
+    length = random.uniform(1, 9, len(tail)) * (random.random(len(tail)) > 0.05)
+    roads = Roads(Graph.of(tail, head, nodes), length * random.uniform(0.5, 2, len(tail)), length, [15, 1e9][seed % 2])
+    origins, sites = np.arange(nodes), random.choice(head, 40)
+    minutes, metres = (distances(road_graph(tail, head, each), origins, sites) for each in (roads.minutes, length))
+    found = np.vstack(list(roads.drive_tables(origins, sites)))
+    np.testing.assert_allclose(found.T, np.where(metres <= roads.farthest_m, minutes, np.inf), rtol=1e-12)
 
 
 def test_a_full_road_forces_a_detour():

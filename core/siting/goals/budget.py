@@ -1,7 +1,8 @@
 """`budget`: within a sum to build, first the most drivers served at the wait target, then the least driving.
 
-Where the money pays for some layout's full ports, only such layouts compete. Otherwise ports are rationed, and
-stations count as full when they reach the wait target.
+Where the money does not pay for a layout's full ports, they are rationed, and stations count as full when they reach
+the wait target. In a district, such layouts compete only if no full one serves everyone. In a city they always do,
+since stations there can share their reserve for outages, and the money saved buys much shorter drives.
 """
 
 from collections.abc import Iterator
@@ -78,14 +79,19 @@ class Budget(PricedGoal):
 
     def solve(self, tables: Tables, watcher: Watcher, effort: float = 1.0) -> Siting:
         deadline = self.deadline(tables)
-        search = Search(tables, self.terms, lambda is_open: self.rank(self.full_design(is_open)), deadline, effort)
-        best = self.best_by(search) if self._might_serve_all or search.can_enumerate else None
-        proven = search.can_enumerate and not search.stopped
-        if best is None or best.rank.overspent or best.rank.worst_unserved:
-            terms = self.terms._replace(rationed=True)
-            search = Search(tables, terms, lambda is_open: self.rank(self.rationed_design(is_open)), deadline, effort)
-            rationed = self.best_by(search)
-            best, proven = min(best or rationed, rationed), False
+        full = Search(tables, self.terms, lambda is_open: self.rank(self.full_design(is_open)), deadline, effort)
+        terms = self.terms._replace(rationed=True)
+        rationed = Search(tables, terms, lambda is_open: self.rank(self.rationed_design(is_open)), deadline, effort)
+        if full.can_enumerate:
+            searches = [full, rationed]
+        elif self._might_serve_all:
+            searches = [rationed, full] if tables.is_a_city else [full, rationed]
+        else:
+            searches = [rationed]
+        best = self.best_by(searches[0])
+        proven = full.can_enumerate and not full.stopped
+        if len(searches) > 1 and (best.rank.overspent or best.rank.worst_unserved):
+            best, proven = min(best, self.best_by(searches[1])), False
         if best.rank.overspent:
             raise self._too_little(best)
         is_open = self.opened(best.sites)
@@ -94,7 +100,7 @@ class Budget(PricedGoal):
             objective=best.rank.objective,
             bound=best.rank.objective if proven else self._bound(tables, is_open, best.rank),
             status="optimal" if proven else "best_found",
-            stopped=search.stopped,
+            stopped=full.stopped or rationed.stopped,
             unserved=best.rank.unserved,
         )
 

@@ -146,6 +146,6 @@ class PricedGoal(Goal):
         lacking = (np.isfinite(design.problem.minutes).sum(axis=1) <= level) & (study.arrivals > 0)
         origins = study.demand.origin_node[lacking]
         in_range = np.zeros(len(origins), dtype=int)
-        for nodes in np.array_split(nodes_of(study.candidates), 1 + len(limit) // 64) if len(origins) else ():
-            in_range += np.isfinite(study.roads.drive(origins, nodes)[0]).sum(axis=0)
+        for minutes in study.roads.drive_tables(origins, nodes_of(study.candidates)):
+            in_range += np.isfinite(minutes).sum(axis=0)
         return bool((in_range <= level).any())

@@ -18,6 +18,9 @@ from core.siting.whole.records import Equipment, Model, Score
 _STAGES = 30
 _ROUNDING = 1e-9
 _OPEN_BELOW, _CLOSE_BELOW, _JUMP_BELOW = 0.1, 0.2, 0.3  # of a draw; the other moves are to a neighbouring site
+# What a move may save beyond its plain rise starts as this share of one station's part of the objective. It is then
+# adjusted so that about one move in ten saves more.
+_FIRST_HOPE, _HOPE_UP, _HOPE_DOWN = 0.03, 1.2, 0.98
 _N0_WEIGHT = 100  # of a driver unserved with every station on, against one unserved in the worst outage
 _BUDGET_WEIGHT = 1000  # of overspending, where ports are rationed
 _OVERFLOW_M_A_MIN = 800.0  # the speed of drivers who pass full stations
@@ -66,6 +69,11 @@ def is_better(one: Score, other: Score) -> bool:
     return one.objective < other.objective
 
 
+@compiled
+def _is_sound(score: Score) -> bool:
+    return score.unserved + score.shortfall <= _ROUNDING
+
+
 @_across_modules
 def scores_after(model: Model, layout: Ints, moves: Ints) -> Floats:
     """A row of `Score` for each move, which is a site to close and a site to open."""
@@ -91,7 +99,7 @@ def _walk(
     for site in layout:
         is_open[site] = True
     now = _score(model, layout, nearest)
-    best, best_score = layout, now
+    best, best_score, hope = layout, now, _FIRST_HOPE / len(layout)
     for _ in range(moves):
         kind, closed, opened = (
             _draw(random),
@@ -106,6 +114,10 @@ def _walk(
             opened = neighbours[closed, int(_draw(random) ** 2 * neighbours.shape[1])]
         if (closed != NO_SITE and required[closed]) or (is_open[opened] if opened != NO_SITE else len(layout) == 1):
             continue
+        allowed = -temperature * math.log(1 - _draw(random)) / len(layout)
+        plain_rise = _plain_rise(model, nearest, closed, opened) / now.objective if _is_sound(now) else -np.inf
+        if plain_rise - hope > allowed:
+            continue
         tried = moved(layout, closed, opened)
         loads.update_nearest(minutes, tried, closed, opened, nearest, spare)
         score = _score(model, tried, spare)
@@ -114,13 +126,27 @@ def _walk(
         rise = math.log(score.objective / now.objective) + shortfall_weight * (score.shortfall - now.shortfall)
         if abs(score.unserved - now.unserved) > _ROUNDING:
             rise = np.inf if score.unserved > now.unserved else -np.inf
-        if rise * len(layout) < -temperature * math.log(1 - _draw(random)):
+        if _is_sound(now) and _is_sound(score):
+            hope *= _HOPE_UP if score.objective / now.objective - 1 < plain_rise - hope else _HOPE_DOWN
+        if rise < allowed:
             layout, now, nearest, spare = tried, score, spare, nearest
             if closed != NO_SITE:
                 is_open[closed] = False
             if opened != NO_SITE:
                 is_open[opened] = True
     return layout, now, best, best_score
+
+
+@_across_modules
+def _plain_rise(model: Model, nearest: Nearest, closed: int, opened: int) -> float:
+    """Of the objective, without ports, trench and full stations. It rules out most moves at a fraction of the work."""
+    terms, works = model.terms, model.sites.works
+    rise = terms.per_minute * loads.extra_minutes(model.drives, nearest, closed, opened)
+    if opened != NO_SITE:
+        rise += terms.per_station + terms.per_built * works[opened]
+    if closed != NO_SITE:
+        rise -= terms.per_station + terms.per_built * works[closed]
+    return rise
 
 
 @_across_modules

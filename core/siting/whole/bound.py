@@ -11,7 +11,7 @@ import numpy as np
 from core.design.study import Study
 from core.equipment.costs import site_cost
 from core.runtime.arrays import Bools, Floats
-from core.runtime.jit import compiled
+from core.runtime.jit import LANES, compiled
 from core.siting.whole.tables import Tables, equipment_for
 
 _ROUNDS = 12
@@ -73,11 +73,15 @@ def _relaxed(minutes: Floats, arrivals: Floats, opening_min: Floats, multiplier:
     value, uses = 0.0, np.zeros(len(arrivals))
     for origin in range(len(arrivals)):
         value += arrivals[origin] * multiplier[origin]
+    lanes = np.empty(LANES)
     for site in range(len(minutes)):
-        reduced_cost = opening_min[site]
-        for origin in range(len(arrivals)):
-            if minutes[site, origin] < multiplier[origin]:
-                reduced_cost -= arrivals[origin] * (multiplier[origin] - minutes[site, origin])
+        lanes.fill(0.0)
+        for start in range(0, len(arrivals), LANES):
+            for lane in range(min(LANES, len(arrivals) - start)):
+                origin = np.uint64(start + lane)
+                gain = multiplier[origin] - minutes[site, origin]
+                lanes[lane] += arrivals[origin] * (gain if gain > 0 else 0.0)
+        reduced_cost = opening_min[site] - lanes.sum()
         if reduced_cost < 0:
             value += reduced_cost
             for origin in range(len(arrivals)):

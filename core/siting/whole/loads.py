@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.runtime.arrays import Floats, Ints
-from core.runtime.jit import compiled
+from core.runtime.jit import LANES, compiled, inner
 from core.siting.whole.records import Drives, Terms
 
 NO_SITE = -1
@@ -68,6 +68,21 @@ def update_nearest(minutes: Floats, layout: Ints, closed: int, opened: int, befo
             bereft[count] = origin
             count += np.uint32((site[0, origin] == closed) | (site[1, origin] == closed))
         _choose(minutes, layout, bereft[:count], after)
+
+
+@compiled
+def extra_minutes(drives: Drives, nearest: Nearest, closed: int, opened: int) -> float:
+    """The vehicle-minutes that a move adds, if everyone goes to the nearest station."""
+    origins, lanes, gone = len(drives.arrivals), np.zeros(LANES), np.int32(closed)
+    offers = drives.minutes[opened] if opened != NO_SITE else nearest.minutes[1]
+    first, first_min, second_min, arrivals = nearest.site[0], nearest.minutes[0], nearest.minutes[1], drives.arrivals
+    for start in range(0, origins, LANES):
+        for lane in range(min(LANES, origins - start)):
+            origin = np.uint64(start + lane)
+            before, next_least, offer = first_min[origin], second_min[origin], offers[origin]
+            left = next_least if first[origin] == gone else before
+            lanes[lane] += arrivals[origin] * ((offer if offer < left else left) - before)
+    return lanes.sum()
 
 
 @compiled
@@ -200,7 +215,7 @@ def outage_loads(shared: Catchments, normal: Floats, limit: Floats, part: Ints, 
     return worst, unserved
 
 
-@compiled
+@inner
 def _outage(shared: Catchments, normal: Floats, out: int, other: int, load: Floats, limit: Floats, part: Ints) -> float:
     """Fill `load` for the case with one or two stations out, and return how many more go unserved."""
     count, passed = len(load), shared.passed
@@ -222,7 +237,7 @@ def _outage(shared: Catchments, normal: Floats, out: int, other: int, load: Floa
     return unserved
 
 
-@compiled
+@inner
 def _spill(load: Floats, limit: Floats, passed: Floats, part: Ints) -> float:
     """Bring the loads within their limits, and return what fits nowhere."""
     count, unserved = len(load), 0.0

@@ -9,6 +9,7 @@ from scipy import sparse
 from core.design.study import Study
 from core.equipment.costs import equipment_costs, site_cost
 from core.equipment.rule import SiteLimits
+from core.roads.hierarchy import side_by_side
 from core.roads.sites import Site, nodes_of
 from core.runtime.arrays import Bools, Floats, Ints, sums
 from core.runtime.storage import Cache, digest
@@ -17,7 +18,6 @@ from core.siting.whole.records import Drives, Equipment, Sites, Wiring
 MOST_SITES = 3_000
 MOST_CELLS = 30_000_000  # of the table of drives; past it, neighbouring origins are grouped
 ROUGH_GROUPS = 900
-_CELLS_AT_ONCE = 2_000_000
 _NEIGHBOURS = 60
 _SUPPLY_POINTS = 6  # that a site may choose from, beside its nearest with no limit
 
@@ -78,6 +78,11 @@ class Tables:
         """Whether `drives` has every candidate and every single origin."""
         return self.drives.minutes.shape == (len(self.required), len(self.study.arrivals))
 
+    @property
+    def is_a_city(self) -> bool:
+        """Whether it has too many origins for a long search on `drives`."""
+        return self.drives.minutes.shape[1] > 1.5 * ROUGH_GROUPS
+
     @cached_property
     def group(self) -> Ints:
         """The column of `drives` that each origin is in."""
@@ -100,18 +105,18 @@ class Tables:
         study = self.study
         members = _members(self.group, study.demand.weights)
         minutes = np.empty((len(self.node), members.shape[0]), dtype=np.float32)
-        batch = max(1, _CELLS_AT_ONCE // study.network.nodes)
-        for first in range(0, len(self.node), batch):
-            found = study.roads.drive(study.demand.origin_node, self.node[first : first + batch])[0]
-            minutes[first : first + batch] = found if minutes.shape[1] == found.shape[1] else found @ members.T
+        first = 0
+        for found in study.roads.drive_tables(study.demand.origin_node, self.node):
+            minutes[first : first + len(found)] = found if minutes.shape[1] == found.shape[1] else found @ members.T
+            first += len(found)
         return minutes
 
     @cached_property
     def rough_drives(self) -> Drives:
         """With few enough groups for a long search."""
-        columns = self.drives.minutes.shape[1]
-        if columns <= 1.5 * ROUGH_GROUPS:
+        if not self.is_a_city:
             return self.drives
+        columns = self.drives.minutes.shape[1]
         of_column = np.zeros(columns, dtype=int)
         of_column[self.group] = self._groups(ROUGH_GROUPS)
         of_column = np.unique(of_column, return_inverse=True)[1]
@@ -149,7 +154,14 @@ class Tables:
         study = self.study
         ends = np.append(study.supply.node, self.node)
         key = f"cables/{digest(study.network.key, ends, len(self.node))}"
-        return self.cache.remember(key, lambda: study.cable_routes.metres(self.node, ends).astype(np.float32))
+
+        def measured() -> Floats:
+            graph, length_m = study.roads.graph, np.tile(study.network.length_m, 2)
+            tail, head = np.append(graph.tail, graph.head), np.append(graph.head, graph.tail)
+            either_way = graph.hierarchy.weighted(tail, head, length_m)
+            return np.vstack([either_way.table(ends, sites).astype(np.float32) for sites in side_by_side(self.node)])
+
+        return self.cache.remember(key, measured)
 
     @cached_property
     def sites(self) -> Sites:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from core.runtime.arrays import Bools, Floats, Ints
-from core.runtime.jit import compiled
+from core.runtime.jit import compiled, inner
 from core.siting.whole.records import Wiring
 
 _NO_POINT = -1
@@ -57,7 +57,7 @@ def feeder_metres(wiring: Wiring, layout: Ints, added: Ints, normal: Floats, des
     return metres, overload
 
 
-@compiled
+@inner
 def _peak_kva(wiring: Wiring, taken: Floats, point: int, needs: Floats, station: int) -> float:
     """Of a supply point, if it took this station too."""
     busy = taken[point, _BUSY] + needs[station, _BUSY] + max(taken[point, _SURGE], needs[station, _SURGE])
@@ -65,7 +65,7 @@ def _peak_kva(wiring: Wiring, taken: Floats, point: int, needs: Floats, station:
     return wiring.port_kva * min(ports, busy + _Z_99 * busy**0.5 + 1)
 
 
-@compiled
+@inner
 def _has_room(wiring: Wiring, taken: Floats, point: int, needs: Floats, station: int) -> bool:
     if point == _NO_POINT:
         return True
@@ -74,7 +74,7 @@ def _has_room(wiring: Wiring, taken: Floats, point: int, needs: Floats, station:
     return bool(_peak_kva(wiring, taken, point, needs, station) <= wiring.room_kva[point])
 
 
-@compiled
+@inner
 def _best_offer(
     wiring: Wiring, layout: Ints, station: int, joined: Bools, root: Ints, taken: Floats, needs: Floats, choosy: bool
 ) -> tuple[float, int]:
