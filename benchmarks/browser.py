@@ -79,11 +79,14 @@ def sliders():
     for city in ("las_palmas", "malta"):
         with _opened(city) as planner:
             assert planner.read("scenario.siting.goal") == "whole_cost"
-            empty, link = _median_ms(planner, "emptyJob", 10), planner.link().partition("#")[2]
-            first, last = _medians_ms(planner, [(key, value) for key, values in _SLIDES.items() for value in values])
+            empty, slides, links = _median_ms(planner, "emptyJob", 10), [], []
+            for slide in ((key, value) for key, values in _SLIDES.items() for value in values):
+                links.append(("link", planner.link().partition("#")[2]))
+                slides.append(_medians_ms(planner, [slide]))
+            first, last = (statistics.median(each) for each in zip(*slides, strict=True))
             yield _against(f"a slider's first answer, {city}, against an empty background callback", first, empty, 4)
             yield _against("the same until it settles", last, empty, 16)
-            yield _against("opening a link", _medians_ms(planner, [("link", link)])[0], empty, 4)
+            yield _against("opening a link", _medians_ms(planner, links)[0], empty, 4)
 
 
 BENCHMARKS = {"switching": switching, "sliders": sliders}

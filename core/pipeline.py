@@ -29,6 +29,7 @@ from core.scenario import Scenario
 from core.siting.goals import GOALS, Goal, Siting, Watcher, goal_of
 
 Progress = Callable[[str, float], None]  # the stage in words, and the share of the work done
+_LONG_PAIRS = 6_000_000  # stations² x origins, from which N-2 takes about a second
 
 
 def _silent(stage: str, done: float) -> None:
@@ -52,7 +53,7 @@ def plan(
         progress: Called with each stage in words, and the share of the work that is done.
         on_draft: Handed a way to make the search's first good plan, while the proof goes on.
         on_first: Handed a plan before any long step: the kept stations, or those `shown`, sized for this scenario;
-            and the chosen ones, if N-2 is still to solve.
+            and the chosen ones, if N-2 will take long.
         shown: The site ids of an earlier plan's stations. They do not affect the plan that is returned.
 
     Returns:
@@ -66,17 +67,14 @@ def plan(
     study = prepare(scenario, workspace)
     goal = goal_of(study)
     goal.check()
-    on_chosen = on_first
     kept, notes = kept_stations(study)
 
     def sized(is_open: Bools, found: Siting | None = None) -> Plan:
         return _judged(goal, design_stations(study, goal.stations(is_open), all_pairs=False), found, notes)
 
     def answer_first() -> None:
-        nonlocal on_first
         if on_first and (first := goal.is_open(shown) if kept is None else kept).any():
             on_first(sized(first | goal.required))
-        on_first = None
 
     def offer_draft(first: Bools) -> None:
         if on_draft:
@@ -91,8 +89,8 @@ def plan(
     progress("Routing drivers", 0.6)
     chosen = goal.opened(found.open) if kept is None else kept
     final = sized(chosen, found)
-    if on_chosen and not final.solved.has_pairs:
-        on_chosen(final)
+    if on_first and not final.solved.has_pairs and len(final.ids) ** 2 * len(study.arrivals) > _LONG_PAIRS:
+        on_first(final)
     return _finished(final, progress)
 
 

@@ -188,12 +188,17 @@ def together(mapped: Sequence[Site], own: Sequence[Site]) -> list[Site]:
     return list(by_id.values())
 
 
+def is_ticked_by_default(site: Site, kinds: Collection[str]) -> bool:
+    """With these kinds chosen, if the planner makes no choice about the site itself."""
+    return site.own_id is not None or (site.kind in kinds and site.offered and not site.private)
+
+
 def ticked_sites(sites: Sequence[Site], settings: SiteSettings, kept: Collection[str] = ()) -> tuple[Site, ...]:
     """All sites in order of id, with the planner's ticks and figures. `kept` are a saved plan's stations."""
     required, included, excluded = set(settings.required), {*settings.included, *kept}, set(settings.excluded)
     result = []
     for site in sorted(sites, key=lambda site: site.id):
-        by_default = site.own_id is not None or (site.kind in settings.kinds and site.offered and not site.private)
+        by_default = is_ticked_by_default(site, settings.kinds)
         ticked = site.id in required or (site.id not in excluded and (by_default or site.id in included))
         site = _edited(site, settings.edits.get(site.id))
         site = replace(site, ticked=ticked, required=site.id in required, kept=site.id in kept)

@@ -30,7 +30,7 @@ def compiled(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """For a helper that only compiled loops call, and that makes no array: its calls need count no references."""
-    return cast(Function, register_jitable(_nrt=False, error_model="numpy")(function))
+    return register_jitable(_nrt=False, error_model="numpy")(function)
 
 
 def clock() -> float:

@@ -2,6 +2,7 @@
 
 import gc
 import hashlib
+import io
 import logging
 import os
 import pickle
@@ -25,6 +26,7 @@ from core.runtime.errors import StorageError
 log = logging.getLogger(__name__)
 Value = TypeVar("Value")
 WEEK_S = 7 * 24 * 3600
+_LARGE_BYTES = 100_000
 
 
 class Store(Protocol):
@@ -98,7 +100,10 @@ class DiskStore:
         return self._use(lambda disk: disk.get(key))
 
     def set(self, key: str, value: bytes, expire_s: float | None = None) -> None:
-        self._use(lambda disk: disk.set(key, value, expire=expire_s))
+        if len(value) < _LARGE_BYTES:
+            self._use(lambda disk: disk.set(key, value, expire=expire_s))
+        else:  # as a file, or diskcache would write it line by line
+            self._use(lambda disk: disk.set(key, io.BytesIO(value), expire=expire_s, read=True))
 
     def delete(self, key: str) -> None:
         self._use(lambda disk: disk.delete(key))

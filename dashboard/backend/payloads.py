@@ -3,8 +3,7 @@
 import base64
 import gzip
 import json
-from collections.abc import Sequence
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,10 +19,9 @@ from core.results.palette import station_colour
 from core.results.plan import Plan
 from core.results.solution import solution_of
 from core.roads.network import Network
-from core.roads.sites import KIND_LABELS, Site, ticked_sites
+from core.roads.sites import KIND_LABELS, Site, is_ticked_by_default
 from core.runtime.arrays import Floats, Ints, sums
 from core.runtime.words import money
-from core.scenario.sites import Kind, SiteSettings
 from dashboard.backend import headline
 from dashboard.backend.cards import COUNT_PREFIX
 
@@ -66,15 +64,22 @@ def _by_node(plan: Plan, result: Assignment) -> tuple[Ints, Floats, Floats]:
     return station, minutes, sums(node, result.unserved_at, nodes)
 
 
-def default_ticks(sites: Sequence[Site]) -> dict[str, str]:
-    """By id, when each site is ticked if the planner makes no choice about it: "always", "with_kind" or "never".
+def default_tick(site: Site) -> str:
+    """When it is ticked if the planner makes no choice about it: "always", "with_kind" or "never".
 
     With this the page can show a change of kinds at once, even one that leads to no plan.
     """
-    ticks = {site.id: "always" if site.kept else "never" for site in sites}
-    for when, kinds in (("with_kind", get_args(Kind)), ("always", ())):
-        ticks |= {site.id: when for site in ticked_sites(sites, SiteSettings(kinds=kinds)) if site.ticked}
-    return ticks
+    if is_ticked_by_default(site, kinds=()):
+        return "always"
+    if is_ticked_by_default(site, kinds=(site.kind,)):
+        return "with_kind"
+    return "always" if site.kept else "never"
+
+
+def plan_with_state(plan: Plan, state: State) -> bytes:
+    """As JSON."""
+    reply = {"plan": plan_payload(plan), "state": state_payload(plan, state)}
+    return json.dumps(reply, separators=(",", ":")).encode()
 
 
 def plan_payload(plan: Plan) -> dict[str, Any]:
@@ -90,9 +95,8 @@ def plan_payload(plan: Plan) -> dict[str, Any]:
         wait_n0=np.where(np.isinf(normal.wait_min), -1, normal.wait_min),
     )
     most_ports = study.limits(study.sites).ports.tolist()
-    ticks = default_ticks(study.sites)
     sites = [
-        {**vars(site), "kind_label": KIND_LABELS[site.kind], "most_ports": ports, "default_tick": ticks[site.id]}
+        {**vars(site), "kind_label": KIND_LABELS[site.kind], "most_ports": ports, "default_tick": default_tick(site)}
         for site, ports in zip(study.sites, most_ports, strict=True)
     ]
     (west, south), (east, north) = network.lonlat.min(axis=0).tolist(), network.lonlat.max(axis=0).tolist()

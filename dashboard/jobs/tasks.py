@@ -45,7 +45,9 @@ def _publish(plan: Plan) -> str:
     cache, network = backend().workspace.cache, plan.study.network
     cache.remember(f"roads/{network.key}", lambda: payloads.roads(network))
     _ = plan.use, plan.ranges  # so that no web request has to work them out
-    return plans.keep(plan)
+    key = plans.keep(plan)
+    cache.set(f"reply/{key}", payloads.plan_with_state(plan, plan.state(())))
+    return key
 
 
 def _plan(report: Report, data: Any, shown: Any) -> dict[str, Any]:

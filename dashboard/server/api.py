@@ -49,9 +49,11 @@ def roads(key: str) -> Response:
 
 
 @api.post("/plan")
-def plan() -> dict[str, Any]:
+def plan() -> Response:
     about = checked(About, _body())
-    return {"plan": payloads.plan_payload(plans.fetch(about.plan)), "state": state()}
+    reply = None if about.outage else backend().workspace.cache.get(f"reply/{about.plan}")
+    reply = reply or payloads.plan_with_state(plans.fetch(about.plan), plans.state(about.plan, about.outage))
+    return Response(reply, mimetype="application/json")
 
 
 @api.post("/state")

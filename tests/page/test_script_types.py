@@ -51,6 +51,6 @@ def test_default_ticks_foretell_the_ticks_for_any_kinds(kinds):
         for private in (False, True)
         for own_id in (None, "custom/1")
     ]
-    when = payloads.default_ticks(sites)
+    when = {site.id: payloads.default_tick(site) for site in sites}
     for site in ticked_sites(sites, SiteSettings(kinds=kinds)):
         assert site.ticked == {"always": True, "with_kind": site.kind in kinds, "never": False}[when[site.id]]

@@ -78,9 +78,9 @@ def _relaxed(minutes: Floats, arrivals: Floats, opening_min: Floats, multiplier:
         lanes.fill(0.0)
         for start in range(0, len(arrivals), LANES):
             for lane in range(min(LANES, len(arrivals) - start)):
-                origin = np.uint64(start + lane)
-                gain = multiplier[origin] - minutes[site, origin]
-                lanes[lane] += arrivals[origin] * (gain if gain > 0 else 0.0)
+                at = np.uint64(start + lane)
+                gain = multiplier[at] - minutes[site, at]
+                lanes[lane] += arrivals[at] * (gain if gain > 0 else 0.0)
         reduced_cost = opening_min[site] - lanes.sum()
         if reduced_cost < 0:
             value += reduced_cost
