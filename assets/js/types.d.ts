@@ -442,6 +442,7 @@ interface ViewAbout {
   table: boolean;
   followsOutage: boolean;
   layer: string | null;
+  edits: string | null;
 }
 /** What the map knows once a view has shown it. */
 interface ForTheMap {

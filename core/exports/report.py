@@ -9,12 +9,17 @@ import jinja2
 from core.design.critical import critical_cases
 from core.exports import CREDIT, METHOD, drawings, tables
 from core.exports.residents import kerbside_years
+from core.inputs.osm.extract import place_name
 from core.operation.state import State
 from core.results import reach, story
+from core.results.choices import labels_of
 from core.results.phasing import Phasing
 from core.results.plan import Plan
 from core.results.tradeoff import Point
 from core.runtime import words
+from core.scenario import Scenario
+from core.scenario.io import value_of
+from core.siting.goals import GOALS
 
 _MOST_OUTAGES = 5
 _MOST_BARS = 14
@@ -41,12 +46,33 @@ def report(plan: Plan, state: State, phases: Phasing, points: Sequence[Point] = 
         loads=_substations(plan),
         phases=phases,
         stations=tables.stations(plan).assign(is_open=state.is_open, now=state.assignment.load).to_dict("records"),
-        assumptions=tables.assumptions(plan.scenario).to_dict("records"),
+        title=_title(plan.scenario),
+        assumptions=_assumptions(plan.scenario),
         map=drawings.plan_map(plan, state),
         charts=_charts(plan, state, phases, points),
         credits=[CREDIT, METHOD],
     )
     return page.encode()
+
+
+def _title(scenario: Scenario) -> str:
+    """An unnamed plan goes by its extract."""
+    if scenario.name == Scenario().name and scenario.area.osm_file:
+        return place_name(Path(scenario.area.osm_file).name)
+    return scenario.name
+
+
+def _assumptions(scenario: Scenario) -> list[Any]:
+    """With choices in the page's words, and without the settings that belong to other goals."""
+    of_goals = {key for goal in GOALS.values() for key in goal.own_settings}
+    idle = of_goals - set(GOALS[scenario.siting.goal].own_settings)
+    rows = [row for row in tables.assumptions(scenario).to_dict("records") if row["key"] not in idle]
+    for row in rows:
+        if labels := labels_of(row["key"]):
+            value = value_of(scenario, row["key"])
+            chosen = value if isinstance(value, tuple) else [value]
+            row["value"] = ", ".join(labels.get(each, str(each)) for each in chosen)
+    return rows
 
 
 def _substations(plan: Plan) -> list[Any]:

@@ -11,13 +11,15 @@ from core.grid.supply import KIOSK_STATIONS
 from core.roads.junctions import SNAP_M
 from core.roads.sites import listed
 from core.runtime.arrays import Bools
-from core.runtime.words import Note, counted, figure
+from core.runtime.words import Note, between, counted, figure, power, roughly
 from core.scenario.presets import RECOMMENDED
 from core.siting.goals import Goal, Siting
 
 IDLE_CARS_A_DAY = 10
 _MANY_IDLE, _MANY_IDLE_SHARE = 3, 0.15
 _MEASURED_WITHIN = 1.25  # of the estimate, either way, needs no remark
+_HUB_PORTS, _M2_A_PORT = 8, 25  # assumed: too many for a park's kerb; a bay with its share of the aisle
+_LARGE_LOAD_KVA = 2000  # assumed: more than a substation can be taken to have spare
 
 
 def warnings_for(design: Design, goal: Goal, siting: Siting) -> tuple[str, ...]:
@@ -30,6 +32,8 @@ def warnings_for(design: Design, goal: Goal, siting: Siting) -> tuple[str, ...]:
         *_chargers(design),
         *_sizing(design),
         *_grid(design),
+        *_large_loads(design),
+        *_parks(design),
     )
 
 
@@ -215,3 +219,27 @@ def _grid(plan: Design) -> Iterator[str]:
                 "Add a substation",
                 see="grid.mapped",
             )
+
+
+def _large_loads(plan: Design) -> Iterator[str]:
+    unknown = [load for load in plan.substation_loads if load.site.headroom_kva is None]
+    if large := [load.peak_n1_kva for load in unknown if load.peak_n1_kva > _LARGE_LOAD_KVA]:
+        which = "A substation" if len(large) == 1 else f"{len(large)} substations"
+        loads = between(power(min(large), "VA"), power(max(large), "VA"))
+        yield Note(
+            f"{which} of unknown headroom would take {loads}{' each' * (len(large) > 1)}. Ask the network operator.",
+            "Enter their answer",
+            see="grid.headroom_kva",
+        )
+
+
+def _parks(plan: Design) -> Iterator[str]:
+    kinds, added = plan.scenario.sites.kinds, plan.sizes.ports_to_add
+    in_park = np.array([site.kind == "park" and not site.required for site in plan.stations]) & (added >= _HUB_PORTS)
+    if in_park.any() and "park" in kinds and any(site.kind != "park" for site in plan.study.candidates):
+        stations = counted(int(in_park.sum()), "station")
+        yield Note(
+            f"About {roughly(_M2_A_PORT * added[in_park].sum())} m² of parkland would be paved, for {stations}.",
+            "Leave parks out",
+            {"sites.kinds": [kind for kind in kinds if kind != "park"]},
+        )

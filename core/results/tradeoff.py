@@ -26,6 +26,7 @@ from core.siting.whole.tables import Tables
 
 _TIME_VALUES = (0.02, 0.4, 1, 2, 4, 8, 16, 40)  # multiples of what drivers' time is worth
 _SHORT_BUDGETS = (0.5, 0.75)  # shares of the cheapest plan that serves everyone
+_SAME_PRICE = 1.02  # a plan that saves less than this is no alternative
 _EFFORT = 0.2  # of a whole search, for each point
 
 
@@ -48,7 +49,8 @@ class Point(NamedTuple):
     def is_beaten_by(self, other: "Point") -> bool:
         as_good = other.served_in_outage_pct >= self.served_in_outage_pct and other.served_pct >= self.served_pct
         shorter = not other.mean_drive_min >= self.mean_drive_min  # also where either has none
-        return as_good and shorter and other.cost <= self.cost and other is not self
+        as_cheap = other.cost <= self.cost or (other.serves_all and other.cost <= self.cost * _SAME_PRICE)
+        return as_good and shorter and as_cheap and other is not self
 
 
 def tradeoff(

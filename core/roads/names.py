@@ -78,6 +78,6 @@ def _numbered(names: Sequence[str]) -> list[str]:
         distinct = name
         while uses[name] > 1 and distinct in uses:
             last_number[name] += 1
-            distinct = f"{name} ({last_number[name]})"
+            distinct = f"{name} (site {last_number[name]})"
         numbered.append(distinct)
     return numbered

@@ -62,3 +62,8 @@ def percent(share: float) -> str:
     """Never 0 or 100 unless it is."""
     shown = min(max(100 * share, 1), 99) if 1e-6 < share < 1 - 1e-6 else 100 * share
     return f"{shown:.0f}\N{NO-BREAK SPACE}%"
+
+
+def unbroken(words: str) -> str:
+    """So that no line ends between a number and its per cent sign."""
+    return words.replace(" %", "\N{NO-BREAK SPACE}%")

@@ -4,6 +4,7 @@ from typing import Any
 
 from core.inputs.attach import changes_for, in_context, region_for
 from core.inputs.files import Options, survey
+from core.inputs.osm.extract import place_name
 from core.runtime.errors import InputError, NoRoadsError
 from core.runtime.limits import check_limit
 from core.scenario.io import parse_untrusted, with_settings
@@ -20,7 +21,7 @@ def read_upload(asked: FileRequest) -> dict[str, Any]:
     if asked.what == "extract":
         if not (bounds := workspace.add_extract(asked.upload, data, asked.name)):
             raise NoRoadsError(f"{asked.name} holds no roads for cars.")
-        return {"extract": {"id": asked.upload, "name": asked.name, "bounds": bounds}}
+        return {"extract": {"id": asked.upload, "name": place_name(asked.name), "bounds": bounds}}
 
     answers = Options(**asked.model_dump(include={"crs", "columns", "swap", "encoding", "sheet", "units"}))
     region = region_for(asked.what, scenario.area, workspace)

@@ -1,6 +1,6 @@
 """The current plan against a pinned one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -55,6 +55,7 @@ FIGURES = {
     "substation_kva": Figure("Highest substation peak, kVA"),
     "first_year_cost": Figure("Spent in year 0", money),
 }
+_OF_THE_SERVED_ALONE = ("yearly_cost", "mean_drive_min", "minutes_n1")
 
 
 def snapshot(plan: Plan, phases: Phasing, name: str) -> Snapshot:
@@ -98,6 +99,11 @@ def _signed(words: Callable[[float], str], change: float) -> str:
     return f"{'+' if change >= 0 else '−'}{words(abs(change))}"
 
 
+def _from_to(values: Iterable[int]) -> str:
+    """One number, if it is in only one plan or the same in both."""
+    return "\N{NO-BREAK SPACE}→\N{NO-BREAK SPACE}".join(map(str, dict.fromkeys(values)))
+
+
 def _what_changed(old: PinnedStation | None, new: PinnedStation | None) -> str | None:
     if old is None:
         return "added"
@@ -120,12 +126,18 @@ def changes(pinned: Snapshot, current: Snapshot, labels: dict[str, str]) -> list
             change = Change(
                 station=f"{labels[key]} {station.name}" if new else station.name,
                 what=what,
-                ports=" → ".join(str(each.ports) if each else "–" for each in (old, new)),
-                year=" → ".join(str(each.year) if each else "–" for each in (old, new)),
+                ports=_from_to(each.ports for each in (old, new) if each),
+                year=_from_to(each.year for each in (old, new) if each),
                 cost=_signed(money, cost),
             )
             rows.append(change)
     return sorted(rows, key=lambda row: row.what)
+
+
+def _comparable(plan: Snapshot, key: str) -> float | None:
+    """None for a figure that leaving drivers unserved would flatter."""
+    is_flattered = key in _OF_THE_SERVED_ALONE and plan.figures.get("unserved", 0) > 0
+    return None if is_flattered else plan.figures.get(key)
 
 
 def _compare(shown: Shown) -> Content:
@@ -136,7 +148,7 @@ def _compare(shown: Shown) -> Content:
         return WORKING
     current, rows = snapshot(shown.plan, phases, ""), []
     for key, (label, words) in FIGURES.items():
-        old, new = pinned.figures.get(key), current.figures.get(key)
+        old, new = _comparable(pinned, key), _comparable(current, key)
         if old is not None or new is not None:
             before, now = ("–" if each is None else words(each) for each in (old, new))
             rows.append(

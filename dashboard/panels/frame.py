@@ -62,6 +62,7 @@ class View(NamedTuple):
     follows_outage: bool = False
     is_detail: bool = False  # for a specialist, and so in a menu
     layer: str | None = None  # that the map turns to
+    edits: str | None = None  # a setting that has no control of its own
 
 
 WORKING = Content(aside=[html.P("Working it out…", className="quiet working")])
@@ -94,12 +95,11 @@ class Panel:
         if details := view_buttons(is_detail=True):
             views.append(folded("In detail", box(details, "items"), class_name="menu"))
         config: Any = {"displayModeBar": False, "responsive": True}
+        chart = dcc.Graph(id=f"{self.name}-chart", config=config)
         scrolls = {"tabIndex": 0, "role": "region"}
         body = [
-            *([box(self.grid, "grid")] if self.grid is not None else []),
-            box(
-                dcc.Graph(id=f"{self.name}-chart", config=config), "chart", aria_label=f"{self.title} chart", **scrolls
-            ),
+            *([_when_needed(self.grid, "grid")] if self.grid is not None else []),
+            _when_needed(chart, "chart", aria_label=f"{self.title} chart", **scrolls),
             box(None, "aside", id=f"{self.name}-aside", aria_label=f"{self.title} details", **scrolls),
         ]
         return html.Div(
@@ -136,12 +136,19 @@ class Panel:
         tell_scripts(app, f"clicked:{name}", Input(f"{name}-chart", "clickData"))
 
 
+def _when_needed(component: Any, class_name: str, **more: Any) -> html.Div:
+    """A box that the scripts put the component in on first use, since Plotly and the grid are slow to load."""
+    holds = json.dumps(component.to_plotly_json())
+    return box(None, class_name, id=f"{component.id}-box", data_holds=holds, **more)
+
+
 def _for_scripts(view: View) -> dict[str, Any]:
     return {
         "asks": view.content is not None,
         "table": view.has_table or view.content is None,
         "followsOutage": view.follows_outage,
         "layer": view.layer,
+        "edits": view.edits,
     }
 
 
@@ -154,5 +161,6 @@ def tell_scripts(app: Dash, event: str, source: Input) -> None:
 
 def data_grid(name: str) -> dag.AgGrid:
     """Its columns and rows come from assets/js/ui/tables.mjs."""
-    options = {"rowHeight": 30, "headerHeight": 40, "animateRows": False, "stopEditingWhenCellsLoseFocus": True}
+    options: Any = {"rowHeight": 30, "headerHeight": 40, "animateRows": False, "stopEditingWhenCellsLoseFocus": True}
+    options |= {"tooltipShowMode": "whenTruncated", "tooltipShowDelay": 300}
     return dag.AgGrid(id=f"{name}-grid", getRowId="params.data.id", dashGridOptions=options, style={"height": "100%"})

@@ -4,24 +4,10 @@ from typing import Any
 
 from dash import html
 
-from core.equipment.chargers import CAR_RANGE_KM, CHARGERS
+from core.equipment.chargers import CAR_RANGE_KM
 from core.inputs.osm.tags import ROAD_CLASSES
 from core.scenario.presets import MEASURED_SESSIONS, PRESETS
 from dashboard.panels.parts import box, button, choice, control, folded, number, slider
-
-_TRAFFIC_CURVES = {
-    "helsinki": "Helsinki weekday",
-    "i94": "US interstate (I-94)",
-    "fast_charger": "Fast-charger arrivals",
-    "custom": "Your own",
-}
-_ARRIVAL_CURVES = {
-    None: "As the traffic",
-    "dc": "At DC stations, measured",
-    "ac_street": "At street chargers, measured",
-    "ac_home": "At homes, measured",
-    "custom": "From your log",
-}
 
 
 def _numbers(group: str, *names: str) -> list[html.Div]:
@@ -33,14 +19,13 @@ def _buttons(*buttons: Any) -> html.Div:
 
 
 def _service() -> html.Details:
-    whom = {"traffic": "Drivers", "people": "Residents", "worst_group": "Every group"}
     return folded(
         "Reach and outages",
         slider("siting.reach_min", low=0.5, high=15, step=0.1),
         number("siting.cover_pct", placeholder="any"),
-        choice("siting.cover_of", whom),
-        choice("sizing.design_case", {"n0": "None out", "n1": "One out", "n2": "Two out"}),
-        choice("sizing.statistic", {"worst": "Worst case", "two_sigma": "Mean + 2σ"}),
+        choice("siting.cover_of"),
+        choice("sizing.design_case"),
+        choice("sizing.statistic"),
         number("siting.time_limit_s"),
     )
 
@@ -48,16 +33,16 @@ def _service() -> html.Details:
 def _chargers() -> html.Details:
     return folded(
         "Chargers and sessions",
-        choice("sizing.charger", {name: charger.label for name, charger in CHARGERS.items()}, kind="list"),
+        choice("sizing.charger", kind="list"),
         number("sites.max_ports"),
         *(number(f"sizing.{name}", placeholder="by charger") for name in ("hours_per_charge", "kwh_per_charge")),
-        choice("demand.arrivals", _ARRIVAL_CURVES, kind="list", needs=["custom", "demand.arrival_shares", "sessions"]),
+        choice("demand.arrivals", kind="list", needs=["custom", "demand.arrival_shares", "sessions"]),
         html.P("Take measured sessions from", className="quiet"),
         _buttons(
             *(button(preset.label, "set", preset.settings) for preset in MEASURED_SESSIONS.values()),
             button("Upload a session log…", "upload", "sessions"),
         ),
-        choice("sizing.rule", {"queue": "Short waits", "paper": "The paper's Eq. 32"}),
+        choice("sizing.rule"),
         *_numbers("sizing", "wait_min", "share_pct", "duration_cv"),
     )
 
@@ -74,7 +59,7 @@ def _residents() -> html.Details:
         *(number(f"residents.{name}", placeholder="none") for name in ("chargers", "cover_pct")),
         number("residents.walk_m"),
         _buttons(button("Allow excluded places again", "set", {"residents.excluded": []})),
-        choice("residents.arrivals", {"ac_home": "As at homes", "ac_street": "As in streets"}),
+        choice("residents.arrivals"),
         *_numbers("residents", "people_per_home", "without_parking_pct", "cars_per_home", "km_per_day"),
         *_numbers("residents", "kerbside_share_pct", "traffic_share_pct", "hours_per_charge", "kwh_per_charge"),
         *_numbers("residents", "port_kw", "free_port_pct", "port_cost", "connection_cost"),
@@ -86,7 +71,7 @@ def _traffic() -> html.Details:
         "Counts and traffic",
         box(None, "quiet", id="counts-words"),
         _buttons(button("Upload counts…", "upload", "counts"), button("Clear counts", "set", {"traffic.counts": []})),
-        choice("traffic.hourly", _TRAFFIC_CURVES, kind="list", needs=["custom", "traffic.hourly_shares", "curve"]),
+        choice("traffic.hourly", kind="list", needs=["custom", "traffic.hourly_shares", "curve"]),
         _buttons(button("Upload 24 hourly values…", "upload", "curve")),
         control("traffic.posted_limits", "switch"),
         *_numbers("traffic", "reaction_s", "truck_pct", "bus_pct"),
@@ -98,7 +83,7 @@ def _traffic() -> html.Details:
 def _demand() -> html.Details:
     return folded(
         "Electric cars",
-        choice("demand.method", {"energy": "Energy driven", "saturation": "Full roads (the paper)"}),
+        choice("demand.method"),
         *(number(f"demand.ev_share_{end}_pct", placeholder="automatic") for end in ("low", "high")),
         *_numbers("demand", "ev_share_today_pct", "kwh_per_km", "public_share_pct", "km_per_car", "range_km"),
         _buttons(*(button(f"{car}, {km} km", "set", {"demand.range_km": km}) for car, km in CAR_RANGE_KM.items())),
@@ -123,7 +108,7 @@ def _grid() -> html.Details:
         _buttons(
             button("Place a substation", "place", "substation"), button("Upload substations…", "upload", "substations")
         ),
-        choice("sizing.transformers", {"iec": "IEC", "us": "US"}),
+        choice("sizing.transformers"),
         number("sizing.power_factor"),
         *_numbers("grid", "cable_kv", "cable_a"),
     )

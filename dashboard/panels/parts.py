@@ -1,11 +1,12 @@
 """Small pieces of layout. The scripts in assets/js give them life, going by their `data-` attributes."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, Literal, get_args, get_origin
 
 from dash import html
 
+from core.results.choices import labels_of
 from core.scenario.base import ASSUMED, about
 from core.scenario.model import fields
 from core.siting.goals import GOALS
@@ -89,8 +90,10 @@ def number(key: str, *, placeholder: str = "") -> html.Div:
     return control(key, "number", placeholder=placeholder)
 
 
-def choice(key: str, labels: Mapping[Any, str], *, kind: str = "choice", **details: Any) -> html.Div:
-    """One of these values, in a row or as a "list"; or, as "ticks", any of them."""
+def choice(key: str, *, kind: str = "choice", **details: Any) -> html.Div:
+    """One of the setting's values, in a row or as a "list"; or, as "ticks", any of them."""
+    values = get_args(FIELDS[key].annotation)
+    labels = labels_of(key) or {value: str(value).replace("_", " ").capitalize() for value in values}
     return control(key, kind, options=list(labels.items()), **details)
 
 
@@ -98,5 +101,5 @@ def plain_control(key: str) -> html.Div:
     """The control that the setting's type calls for."""
     annotation = FIELDS[key].annotation
     if get_origin(annotation) is Literal:
-        return choice(key, {value: str(value).replace("_", " ").capitalize() for value in get_args(annotation)})
+        return choice(key)
     return control(key, "switch") if annotation is bool else number(key)

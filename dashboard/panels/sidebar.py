@@ -5,7 +5,6 @@ from typing import Any
 from dash import Dash, Input, Output, State, dcc, html
 
 from core.examples import EXAMPLES, example
-from core.roads.sites import KIND_LABELS
 from core.runtime.errors import ChargeplanError
 from core.siting.goals import GOALS
 from dashboard.backend import places
@@ -15,10 +14,6 @@ from dashboard.panels.parts import attributes, box, button, choice, folded, numb
 
 _LONGEST_QUERY = 200
 _QUOTED_QUERY = 60  # characters that a message repeats
-_KINDS = {kind: KIND_LABELS[kind] for kind in ("park", "mall", "parking")} | {
-    "fuel": "Fuel",
-    "charger": "Existing charger",
-}
 # A goal's own settings that most plans leave alone, and that are folded away.
 _SELDOM = ("siting.cover_pct", "siting.cover_of")
 
@@ -66,7 +61,7 @@ def _sites() -> html.Section:
         button("Place a site", "place", "site"),
         button("Upload sites or chargers…", "upload", "sites"),
     )
-    kinds = choice("sites.kinds", _KINDS, kind="ticks", untitled=True)
+    kinds = choice("sites.kinds", kind="ticks", untitled=True)
     return _step("Sites", kinds, box(None, "quiet", id="sites-words"), menu=others)
 
 
@@ -74,11 +69,11 @@ def _goal() -> html.Section:
     """With the settings that each goal calls its own. One that is not shaped here gets a plain control."""
     shaped = {
         "siting.count": slider("siting.count", low=1, high=300, step=1, high_from_plan="candidates", title="Stations"),
-        "siting.backup": choice("siting.backup", {0: "None", 1: "One", 2: "Two"}, title="Backup"),
+        "siting.backup": choice("siting.backup", title="Backup"),
         "siting.budget": number("siting.budget"),
     }
     keys = dict.fromkeys(key for goal in GOALS.values() for key in goal.own_settings if key not in _SELDOM)
-    goals = choice("siting.goal", {name: goal.label for name, goal in GOALS.items()}, kind="list", untitled=True)
+    goals = choice("siting.goal", kind="list", untitled=True)
     return _step("Goal", goals, *(shaped[key] if key in shaped else plain_control(key) for key in keys))
 
 
@@ -106,7 +101,8 @@ def layout(extracts: list[dict[str, Any]]) -> html.Aside:
 def _place_row(place: dict[str, Any]) -> html.Div:
     buttons = [button(place["name"], "goTo", place["bounds"], class_name="link")]
     if place["outline"]:
-        buttons.append(button("Plan it", "outline", place["outline"], aria_label=f"Plan {place['name']}"))
+        to_plan = {"outline": place["outline"], "name": place["name"].partition(",")[0]}
+        buttons.append(button("Plan it", "planPlace", to_plan, aria_label=f"Plan {place['name']}"))
     return box(buttons, "row")
 
 

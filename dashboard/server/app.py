@@ -47,6 +47,7 @@ def create_app(opening: Scenario | None = None) -> Dash:
         requests_pathname_prefix=shared.settings.base_path,
         routes_pathname_prefix="/",
         compress=True,
+        suppress_callback_exceptions=True,  # charts join the layout when they are first shown
         background_callback_manager=JobManager(shared),
     )
     app.index_string = app.index_string.replace("<html>", '<html lang="en">')

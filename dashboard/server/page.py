@@ -6,6 +6,7 @@ from typing import Any
 from dash import dcc, html
 
 from core.inputs.codepages import LATIN_PAGES, OTHER_PAGES
+from core.inputs.osm.extract import place_name
 from core.inputs.workspace import EXAMPLE_EXTRACT
 from core.runtime.limits import limit
 from core.scenario import Scenario
@@ -26,7 +27,7 @@ def _extracts(backend: Backend) -> list[dict[str, Any]]:
     return [
         {
             "id": key,
-            "name": path.name.split(".")[0],
+            "name": place_name(path.name),
             "bounds": workspace.coverage(workspace.file(path)),
             "example": path == EXAMPLE_EXTRACT,
         }

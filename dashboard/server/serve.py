@@ -49,7 +49,7 @@ def serve(host: str, port: int, extracts: list[Path], open_browser: bool) -> Non
 
 
 def _dashboard(extract: Path | None) -> Any:
-    from core.inputs.osm.extract import extract_id
+    from core.inputs.osm.extract import extract_id, place_name
     from core.scenario import Scenario
     from core.scenario.io import with_settings
     from core.scenario.presets import RECOMMENDED
@@ -57,5 +57,5 @@ def _dashboard(extract: Path | None) -> Any:
 
     if extract is None:
         return create_app().server
-    area = {"name": extract.name.split(".")[0], "area.extract": extract_id(extract)}
+    area = {"name": place_name(extract.name), "area.extract": extract_id(extract)}
     return create_app(with_settings(Scenario(), RECOMMENDED.settings | area)).server

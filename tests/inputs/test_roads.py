@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 import core
 from core import pipeline
 from core.inputs.osm import tags
-from core.inputs.osm.extract import read_extract
+from core.inputs.osm.extract import place_name, read_extract
 from core.roads.network import build_network
 from core.runtime.errors import InputError, NoRoadsError, NoSitesError
 from core.scenario import Scenario
@@ -226,3 +226,17 @@ def test_every_real_extract_is_planned(city, km):
     served = [np.nansum(block, axis=1) for block in plan.outages.n2_loads()]
     assert np.sum(served, axis=0) + plan.outages.n2_totals()[:, 0] == pytest.approx(arrivals)
     assert city != "malta" or sum(site.lat > 36.01 for site in plan.stations) > 10  # Gozo
+
+
+@pytest.mark.parametrize(
+    ("file", "place"),
+    [
+        ("las_palmas_es.osm.pbf", "Las Palmas"),
+        ("isle-of-man-latest.osm.pbf", "Isle Of Man"),
+        ("malta-261201.osm.pbf", "Malta"),
+        ("McAllen.osm", "McAllen"),
+        ("_es.osm", "_es.osm"),
+    ],
+)
+def test_an_extract_is_named_for_its_place(file, place):
+    assert place_name(file) == place

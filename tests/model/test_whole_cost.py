@@ -16,6 +16,7 @@ from core.results.solution import solution_of
 from core.results.tradeoff import tradeoff
 from core.runtime.errors import InputError
 from core.runtime.storage import Cache, DiskStore
+from core.runtime.words import power, roughly
 from core.scenario import Scenario
 from core.scenario.io import with_settings
 from core.scenario.presets import RECOMMENDED
@@ -209,3 +210,18 @@ def test_real_cities_are_cheaper_than_by_any_other_goal(tmp_path, city, trial):
     rivals = [{"siting.goal": "count", "siting.count": len(plan.ids) + more} for more in (0, 2)]
     for rival in map(planned, (each | {"siting.time_limit_s": 0.5} for each in [*rivals, {"siting.goal": "cost"}])):
         assert rival.worst_unserved > 1e-6 or plan.siting.objective <= rival.yearly.total.sum()
+
+
+def test_a_hub_in_a_park_and_a_large_load_on_unknown_headroom_each_bring_a_note_until_they_are_settled(tmp_path):
+    town = small_town(tmp_path, 0)
+    park = town.place(1400, 1410, leisure="park", name="Green")
+    busy = RECOMMENDED.settings | {"demand.ev_share_pct": 100, "demand.public_share_pct": 100}
+    busy |= {"sites.edits": {park: {"cost": 0}}}
+    plan = town.plan(busy)
+    (paved,) = (note for note in plan.warnings if "parkland" in note)
+    assert paved.startswith(f"About {roughly(25 * plan.sizes.ports[plan.ids.index(park)])} m²")
+    assert park not in town.plan(busy | paved.changes).ids
+    (load,) = plan.substation_loads
+    assert any(f"unknown headroom would take {power(load.peak_n1_kva, 'VA')}." in note for note in plan.warnings)
+    told = town.plan(busy | {"grid.headroom_kva": {load.site.id: 99_000}})
+    assert not any("unknown headroom" in note for note in told.warnings)

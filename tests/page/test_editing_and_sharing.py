@@ -122,6 +122,9 @@ def test_a_plan_too_big_for_a_url_is_stored_and_says_so(planner, planners, tmp_p
     planner.expect_message("stored on this server")
     assert "#s1." in link
     assert planners(link).read("plan.stations") == planner.read("plan.stations")
+    planner.page.route("**/api/storage", lambda route: route.fulfill(json={"lasts": False}))
+    planner.link()
+    planner.expect_message("will stop working when the server restarts")
 
 
 def test_a_damaged_link_gets_a_message_and_the_example(planner, planners):

@@ -28,6 +28,20 @@ def test_a_note_has_a_button_that_acts_and_todays_chargers_are_one_click_away(pl
     expect(planner.page.get_by_role("button", name="Include them")).to_have_count(0)
 
 
+def test_charts_and_tables_load_only_when_they_are_opened(planner):
+    assert planner.page.locator(".js-plotly-plot, .ag-root").count() == 0
+    assert not [request for request in planner.requests if "plotly" in request.url]
+    planner.tab("What to build").view("Chart")
+    assert [planner.page.locator(part).count() for part in (".js-plotly-plot", ".ag-root")] == [1, 1]
+
+
+def test_the_note_on_unknown_headroom_leads_to_the_table_that_takes_it(planners, server):
+    planner = planners(server.url).enter("demand.ev_share_pct", 100).enter("demand.public_share_pct", 100)
+    loaded = max(planner.press("Enter their answer").read("plan.substations"), key=lambda each: each["peak_n1_kva"])
+    planner.edit_cell(loaded["substation_id"], "headroom_kva", 50_000)
+    expect(planner.page.locator("#summary")).not_to_contain_text("unknown headroom")
+
+
 def test_a_point_of_the_trade_off_takes_that_plan(planners, server):
     planner = planners(server.url).tab("What it costs")
     dearest = planner.page.locator("#money-aside td button").last

@@ -258,6 +258,7 @@ def test_place_search_is_on_request_cached_and_spaced(planner, services):
     assert first["headers"]["User-Agent"].startswith("Chargeplan/")
     assert second["at"] - first["at"] >= 1
     assert planner.press("Plan <b>Kluuvi</b>").read("scenario.area.polygon") == outline
+    assert planner.read("scenario.name") == "<b>Kluuvi</b>"
     services.faults = [(503, b"")]
     box.fill("Elsewhere")
     box.press("Enter")

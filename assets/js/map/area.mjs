@@ -1,6 +1,6 @@
 // The drawn area: Leaflet.draw's shapes and the scenario's polygon, kept the same.
 import { addActions, app, on, same } from "../state/bus.mjs";
-import { all, button, byId, say } from "../state/dom.mjs";
+import { all, button, byId, el, say } from "../state/dom.mjs";
 import { number } from "../state/numbers.mjs";
 import { changed, edit, replace } from "../state/scenario.mjs";
 import { boundsOf, fit, goTo } from "./map.mjs";
@@ -21,10 +21,14 @@ const coordinates = (shape) =>
  * An area away from the plan on screen is a new plan, and starts from the recommended settings.
  * @param {Changes} changes
  * @param {L.LatLngBounds | null} bounds
+ * @param {string} [name] of the place, which the plan takes unless the planner has named it
  */
-function takeArea(changes, bounds) {
-  if (!app.plan || bounds?.intersects(boundsOf(app.plan.bounds))) return edit(changes);
-  const [before, { fresh, opening }] = [app.scenario, app.config];
+function takeArea(changes, bounds, name) {
+  const [before, { fresh, opening, extracts }] = [app.scenario, app.config];
+  const named = name ? { ...changes, name: name.slice(0, app.config.limits.nameLength) } : changes;
+  if (!app.plan || bounds?.intersects(boundsOf(app.plan.bounds))) {
+    return edit([fresh, opening, ...extracts].some((given) => given.name === before.name) ? named : changes);
+  }
   /** @param {Scenario} scenario */
   const settingsOf = (scenario) => ({
     ...scenario,
@@ -34,7 +38,7 @@ function takeArea(changes, bounds) {
     solution: fresh.solution,
   });
   const wereOwn = [fresh, opening].every((given) => !same(settingsOf(given), settingsOf(before)));
-  replace(changed({ ...fresh, area: before.area }, changes));
+  replace(changed({ ...fresh, area: before.area }, named));
   const keep = button("Keep my settings", () => {
     say("area");
     replace({ ...settingsOf(before), name: app.scenario.name, area: app.scenario.area });
@@ -42,14 +46,31 @@ function takeArea(changes, bounds) {
   say("area", wereOwn && "A new area starts from the recommended settings.", { buttons: [keep] });
 }
 
-/** @param {Polygon} polygon */
-const takePolygon = (polygon) => takeArea({ "area.polygon": polygon }, L.geoJSON(polygon).getBounds());
+/** @type {(polygon: Polygon, name?: string) => void} */
+const takePolygon = (polygon, name) => takeArea({ "area.polygon": polygon }, L.geoJSON(polygon).getBounds(), name);
 
 /** @param {Rings[]} parts */
 function setArea(parts) {
   const { polygon, shift } = polygonOf(parts);
   if (shift) app.map.panTo([app.map.getCenter().lat, app.map.getCenter().lng - shift], { animate: false });
   takePolygon(polygon);
+}
+
+/**
+ * Within it, a drawn area needs no download.
+ * @param {Config["extracts"][number]} extract
+ */
+function edgeOf({ bounds }) {
+  const box = boundsOf(bounds);
+  const words = L.divIcon({
+    html: el("span", {}, "Roads at hand, with no download"),
+    className: "edge",
+    iconSize: [0, 0],
+  });
+  return [
+    L.rectangle(box, { color: "#55616e", weight: 1, dashArray: "2 5", fill: false, interactive: false }),
+    L.marker(box.getSouthWest(), { icon: words, interactive: false, keyboard: false }),
+  ];
 }
 
 function sourceInWords() {
@@ -100,33 +121,27 @@ export function startArea(control) {
   map.on("draw:created", () => setTimeout(mirror)); // the control adds a copy of its own
   on("plan", words);
 
-  for (const { bounds } of app.config.extracts.filter((extract) => extract.bounds.length)) {
-    L.rectangle(boundsOf(bounds), {
-      color: "#8a96a3",
-      weight: 1,
-      dashArray: "2 5",
-      fill: false,
-      interactive: false,
-    }).addTo(map);
-  }
+  const atHand = L.layerGroup(app.config.extracts.filter((extract) => extract.bounds.length).flatMap(edgeOf));
+  map.on("draw:drawstart draw:editstart", () => atHand.addTo(map));
+  map.on("draw:drawstop draw:editstop", () => atHand.remove());
   const showArea = () => group.getLayers().length && fit(group.getBounds());
+  /** @type {typeof takePolygon} */
+  const takeOutline = (polygon, name) => {
+    takePolygon(polygon, name);
+    showArea();
+  };
   addActions({
     deleteArea,
     draw: (shape) => all(`.leaflet-draw-draw-${shape}`)[0].click(),
     areaFromView: () => setArea([coordinates(L.rectangle(map.getBounds().pad(-0.2)))]),
-    outline(polygon) {
-      takePolygon(polygon);
-      showArea();
-    },
+    outline: takeOutline,
+    planPlace: ({ outline, name }) => takeOutline(outline, name),
     open(scenario) {
       replace(scenario);
       showArea();
     },
     extract({ id, name, bounds }) {
-      const given = [app.config.opening, ...app.config.extracts].some((each) => each.name === app.scenario.name);
-      /** @type {Changes} */
-      const changes = { "area.polygon": null, "area.extract": id, ...(given && { name: name.split(".")[0] }) };
-      takeArea(changes, bounds.length ? boundsOf(bounds) : null);
+      takeArea({ "area.polygon": null, "area.extract": id }, bounds.length ? boundsOf(bounds) : null, name);
       if (bounds.length) goTo(bounds);
     },
   });

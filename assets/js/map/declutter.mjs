@@ -1,12 +1,15 @@
-// How large the stations' discs can be at a zoom, and where their labels fit. Labels give way before discs do.
+// How large the stations' discs can be at a zoom, how they step aside for each other, and where their labels fit.
+// Labels give way before discs do.
 
 /** @typedef {{ x: number, y: number, size: number, label: string, badge: string }} Disc in pixels; `size` is across */
 /** @typedef {"inside" | "right" | "left" | "above" | "below" | "none"} Side */
-/** @typedef {{ label: Side, badge: Side }} Placing */
+/** @typedef {{ label: Side, badge: Side, dx: number, dy: number }} Placing with how far the disc is moved */
 /** @typedef {{ left: number, top: number, right: number, bottom: number }} Box */
 
 const SCALES = [1, 0.85, 0.7, 0.56, 0.44, 0.34];
-const MOST_OVERLAPPING = 0.12; // of the discs
+const MOST_OVERLAPPING = 0.1; // of the discs, before they step aside
+const LEAST_STEP_PX = 10; // that any disc may be moved; a large one may go as far as its radius
+const PUSHES = 40;
 const LETTER_PX = 7;
 const LINE_PX = 15;
 const CELL_PX = 48;
@@ -87,18 +90,68 @@ function fewOverlap(discs, scale) {
 }
 
 /**
- * @param {Disc[]} discs those whose words matter most first
+ * The discs, with those that overlap pushed apart, as far as each may go.
+ * @param {Disc[]} homes
+ * @param {number} scale
+ */
+function spread(homes, scale) {
+  const discs = homes.map((home) => {
+    const radius = (home.size * scale) / 2;
+    return { ...home, home, radius, leash: Math.max(radius + 1, LEAST_STEP_PX) };
+  });
+  const pairs = [];
+  for (const [index, one] of discs.entries()) {
+    for (const other of discs.slice(0, index)) {
+      const reach = one.radius + one.leash + other.radius + other.leash;
+      if (Math.abs(one.x - other.x) < reach && Math.abs(one.y - other.y) < reach) pairs.push({ one, other });
+    }
+  }
+  /** @type {(disc: (typeof discs)[0], across: number, down: number) => void} */
+  const step = (disc, across, down) => {
+    const [dx, dy] = [disc.x + across - disc.home.x, disc.y + down - disc.home.y];
+    const share = Math.min(1, disc.leash / Math.sqrt(dx * dx + dy * dy));
+    [disc.x, disc.y] = [disc.home.x + share * dx, disc.home.y + share * dy];
+  };
+  for (let push = 0, moved = true; moved && push < PUSHES; push++) {
+    moved = false;
+    for (const [number, { one, other }] of pairs.entries()) {
+      const [dx, dy] = [one.x - other.x, one.y - other.y];
+      const apart = Math.sqrt(dx * dx + dy * dy);
+      const half = (one.radius + other.radius - apart) / 2;
+      if (half < 0.1) continue;
+      const [across, down] = apart ? [dx / apart, dy / apart] : [Math.cos(number), Math.sin(number)];
+      step(one, half * across, half * down);
+      step(other, -half * across, -half * down);
+      moved = true;
+    }
+  }
+  return discs;
+}
+
+/** @type {(inner: Box, outer: Box) => boolean} */
+const isWithin = (inner, outer) =>
+  inner.left >= outer.left && inner.right <= outer.right && inner.top >= outer.top && inner.bottom <= outer.bottom;
+
+/**
+ * @param {Disc[]} homes those whose words matter most first
+ * @param {Box} [view] whose edge cuts off no words of a disc inside it
+ * @param {Box[]} [covered] by the map's buttons
  * @returns {{ scale: number, placings: Placing[] }}
  */
-export function declutter(discs) {
-  const scale = SCALES.find((each) => fewOverlap(discs, each)) ?? SCALES.at(-1);
+export function declutter(homes, view, covered = []) {
+  const scale = SCALES.find((each) => fewOverlap(homes, each)) ?? SCALES.at(-1);
+  const discs = spread(homes, scale);
   const taken = new Taken();
+  covered.forEach((box) => taken.add(box));
   const squares = discs.map((disc) => squareOf(disc, scale));
   squares.forEach((square) => taken.add(square));
 
   /** @type {(disc: Disc, words: string, sides: Side[]) => Side} */
   const beside = (disc, words, sides) => {
-    const side = words && sides.find((each) => !taken.meets(boxOf(disc, scale, words, each)));
+    const inView = view && isWithin(around(disc.x, disc.y, 0, 0), view);
+    /** @param {Box} box */
+    const fits = (box) => (!inView || isWithin(box, view)) && !taken.meets(box);
+    const side = words && sides.find((each) => fits(boxOf(disc, scale, words, each)));
     if (side) taken.add(boxOf(disc, scale, words, side));
     return side || "none";
   };
@@ -106,7 +159,8 @@ export function declutter(discs) {
     const roomy = disc.size * scale >= LETTER_PX * disc.label.length + 5;
     const inside = roomy && !taken.meets(around(disc.x, disc.y, LETTER_PX * disc.label.length, 11), squares[index]);
     const label = inside ? "inside" : beside(disc, disc.label, SIDES);
-    return { label, badge: beside(disc, disc.badge, SIDES.toReversed()) };
+    const [dx, dy] = [disc.x - disc.home.x, disc.y - disc.home.y].map((px) => Math.round(2 * px) / 2);
+    return { label, badge: beside(disc, disc.badge, SIDES.toReversed()), dx, dy };
   });
   return { scale, placings: /** @type {Placing[]} */ (placings) };
 }

@@ -1,6 +1,6 @@
 // The map: what it shows, where it looks, and what a click on it does.
 import { addActions, app, emit, on, setLook } from "../state/bus.mjs";
-import { act, byId, isPhone, targetOf } from "../state/dom.mjs";
+import { act, afterPaint, byId, isPhone, targetOf } from "../state/dom.mjs";
 import { sitesNow, tick } from "../state/scenario.mjs";
 import { placed, roadCanvas } from "./canvas.mjs";
 import { kerbside } from "./dots.mjs";
@@ -120,6 +120,10 @@ export function startMap() {
     else if (scene) showMarkers(scene.layer);
   });
   map.on("moveend", () => emit("moved"));
+  on(
+    "moved",
+    afterPaint(() => scene && showMarkers(scene.layer)), // labels keep clear of the edge
+  );
   layerChooser().onchange = () => setLook({ layer: layerChooser().value });
 
   /** @type {SiteSettings} */

@@ -1,6 +1,6 @@
 // Stations, substations and a pinned plan's dropped stations, as buttons on the map.
 import { app } from "../state/bus.mjs";
-import { act, el } from "../state/dom.mjs";
+import { act, all, el } from "../state/dom.mjs";
 import { counted, number, rate } from "../state/numbers.mjs";
 import { declutter } from "./declutter.mjs";
 import { tip } from "./legend.mjs";
@@ -142,7 +142,8 @@ function update(item, scale, placing) {
   Object.assign(entry.label, { textContent: item.label, className: `label ${placing.label}` });
   Object.assign(entry.badge, { textContent: item.badge, className: `badge ${placing.badge}` });
   face.className = item.classes + (selected ? " selected" : "");
-  face.parentElement.style.cssText = `--size:${item.size * scale}px;${item.colour ? `--colour:${item.colour}` : ""}`;
+  const place = `--size:${item.size * scale}px;translate:${placing.dx}px ${placing.dy}px;`;
+  face.parentElement.style.cssText = place + (item.colour ? `--colour:${item.colour}` : "");
   face.ariaLabel = item.tip.slice(0, 2).join(". ") + (item.pressed === false ? ". Switched off" : "");
   face.ariaPressed = String(selected);
   power.hidden = !selected || item.pressed === undefined;
@@ -159,6 +160,23 @@ const importance = (item) =>
   (item.badge ? 1000 : 0) +
   item.size;
 
+/**
+ * Where these elements lie, in the pixels of the whole projected world.
+ * @param {string} selector
+ */
+function boxesOnTheMap(selector) {
+  const [corner, map] = [app.map.getPixelBounds().min, app.map.getContainer().getBoundingClientRect()];
+  const [across, down] = [corner.x - map.left, corner.y - map.top];
+  return all(selector)
+    .map((each) => each.getBoundingClientRect())
+    .map((box) => ({
+      left: box.left + across,
+      right: box.right + across,
+      top: box.top + down,
+      bottom: box.bottom + down,
+    }));
+}
+
 /** @param {MapLayer} layer */
 export function showMarkers(layer) {
   const substations = substationItems().filter((item) => layer.substations || !item.pressed);
@@ -170,7 +188,9 @@ export function showMarkers(layer) {
     markers.delete(id);
   }
   const ranked = items.toSorted((a, b) => importance(b) - importance(a));
-  const { scale, placings } = declutter(ranked.map((item) => ({ ...item, ...app.map.project([item.lat, item.lon]) })));
+  const discs = ranked.map((item) => ({ ...item, ...app.map.project([item.lat, item.lon]) }));
+  const [view, ...covered] = boxesOnTheMap("#map, #fit, #map .leaflet-control");
+  const { scale, placings } = declutter(discs, view, covered);
   const placingOf = new Map(ranked.map((item, rank) => [item, placings[rank]]));
   for (const item of items) update(item, scale, placingOf.get(item)); // in the stations' order, which the Tab key follows
 }

@@ -150,7 +150,13 @@ export const COLUMNS = {
     { field: "road", headerName: "Its road", flex: 1, minWidth: 110 },
     figures("vehicles_per_day", "Counted a day", 84),
     figures("estimate_without_it", "Estimated without it", 90),
-    { field: "why", headerName: "Worth checking", flex: 1, minWidth: 130, tooltipField: "why", ...warned(() => true) },
+    {
+      field: "why",
+      headerName: "Worth checking",
+      width: 130,
+      valueFormatter: ({ value }) => value && "Select to see why",
+      ...warned(() => true),
+    },
   ],
   list: () => [
     tickBox("on", "On", 48),

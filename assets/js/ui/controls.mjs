@@ -4,6 +4,7 @@ import { act, all, button, byId, el, say } from "../state/dom.mjs";
 import { counted, number, parseNumber } from "../state/numbers.mjs";
 import { edit, including, sitesNow, valueOf } from "../state/scenario.mjs";
 import { unfold } from "./layout.mjs";
+import { placeOf } from "../state/tabs.mjs";
 
 /** @typedef {(value: any) => void} Setter */
 /** @typedef {[elements: HTMLElement[], show: Setter]} Inputs the elements, and a function that shows a value in them */
@@ -191,7 +192,7 @@ export function startControls() {
   });
   on("plan", showValues);
   actions.reveal = (key) => {
-    if (key === "traffic.counts") return act("show", ["trust", "counts"]);
+    if (!controls.has(key)) return act("show", placeOf(key));
     const { node } = controls.get(key);
     unfold("left", true);
     for (const folded of all("details")) if (folded.contains(node)) folded.setAttribute("open", "");

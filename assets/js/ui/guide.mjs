@@ -4,12 +4,17 @@ import { act, all, button, byId, el, isPhone, preference } from "../state/dom.mj
 import { unfold } from "./layout.mjs";
 
 const STEPS = [
-  { words: "This is an example. Click a station to see why it is there, and switch it off.", points: "" },
-  { words: "Now your own town: find it by name, then draw the area to plan.", points: ".search, #draw" },
+  { words: "Click a station to see why it is there, and switch it off.", points: "" },
+  { words: "Now your own area: find it by name, or draw it on the map.", points: ".search, #draw" },
   { words: "Move a slider or change the goal. Then share the link, or export the report.", points: "header .primary" },
 ];
 
 let current = -1;
+
+function showsExample() {
+  const { polygon, extract } = app.scenario.area;
+  return !polygon && (!extract || app.config.extracts.some((each) => each.example && each.id === extract));
+}
 
 /** @param {number} step past the last, or -1, to close it */
 function show(step) {
@@ -26,7 +31,7 @@ function show(step) {
   }
   byId("guide").replaceChildren(
     el("b", {}, `${step + 1} of ${STEPS.length}`),
-    el("span", { role: "status" }, words),
+    el("span", { role: "status" }, step === 0 && showsExample() && "This is an example. ", words),
     button(step + 1 < STEPS.length ? "Next" : "Done", () => {
       show(step + 1);
       byId("guide").querySelector("button")?.focus();

@@ -3,7 +3,7 @@ import { addActions, app, emit, on, same, setLook } from "../state/bus.mjs";
 import { act, afterPaint, all, button, byId, say, setProps } from "../state/dom.mjs";
 import { withPlan } from "../state/planning.mjs";
 import { Slot, ask } from "../state/server.mjs";
-import { aboutView, tabButtons as tabs, valueIn, viewButtons, viewOf } from "../state/tabs.mjs";
+import { aboutView, mount, tabButtons as tabs, valueIn, viewButtons, viewOf } from "../state/tabs.mjs";
 import { clickAt } from "./clicks.mjs";
 
 /** @type {(keyof ForTheMap)[]} */
@@ -51,6 +51,7 @@ function refresh(again = false) {
   if (!again && same(question, asked[tab]?.question)) return;
   asked[tab] = { question, number: ++count };
   byId(`panel-${tab}`).ariaBusy = "true";
+  mount(`${tab}-chart`);
   setProps(`${tab}-ask`, { data: { ...question, number: count } });
 }
 

@@ -4,6 +4,7 @@ import { act, button, byId, el } from "../state/dom.mjs";
 import { counted } from "../state/numbers.mjs";
 
 const FIGURES_IN_VIEW = ["cost", "ports", "drive", "kwh"];
+const link = { className: "link" };
 
 /** @type {(fact: string[], id?: string) => HTMLElement} */
 export const tile = ([value, label, remark], id = "") =>
@@ -22,8 +23,8 @@ function folded(id, title, ...children) {
 
 /** @param {Note} note */
 function noteBox({ words, remedy, changes, see }) {
-  const mend = remedy && button(remedy, () => (see ? act("reveal", see) : act("set", changes)));
-  return el("li", { className: "note" }, el("p", {}, words), mend);
+  const mend = remedy && button(remedy, () => (see ? act("reveal", see) : act("set", changes)), link);
+  return el("li", { className: "note" }, el("p", {}, words, " ", mend));
 }
 
 function showSummary() {
@@ -34,7 +35,6 @@ function showSummary() {
     [...state.figures, ...plan.runningCosts]
       .filter(([name]) => FIGURES_IN_VIEW.includes(name) === inView)
       .map(([name, ...fact]) => tile(fact, `figure-${name}`));
-  const link = { className: "link" };
   const showIt = button("Show it", () => act("outage", [plan.weakest.id]), { ...link, id: "weakest" });
   const yardsticks = plan.yardsticks.map(({ words, source }) => el("li", {}, words, el("small", {}, source)));
   const housekeeping = plan.housekeeping.map((words) => el("li", {}, words));

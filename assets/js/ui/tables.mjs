@@ -1,9 +1,9 @@
 // The tables' rows and edits. All that a map click does can be done here by keyboard.
 import { addActions, app, on, refusal, same, setLook } from "../state/bus.mjs";
-import { act, afterPaint, byId } from "../state/dom.mjs";
+import { act, afterPaint, byId, targetOf } from "../state/dom.mjs";
 import { cellNumber } from "../state/numbers.mjs";
 import { edit, obstacleOf, removeOwn, setRequired, sitesNow, tick } from "../state/scenario.mjs";
-import { viewOf } from "../state/tabs.mjs";
+import { mount, viewOf } from "../state/tabs.mjs";
 import { COLUMNS, isOwnSubstation } from "./columns.mjs";
 
 /** @typedef {import("ag-grid-community").ColDef<Row>} Column */
@@ -113,7 +113,9 @@ const GRIDS = {
 function refresh() {
   const { tab, selected } = app.look;
   const [grid, columns] = [GRIDS[tab], COLUMNS[tab === "sites" ? tab : viewOf(tab)]];
-  if (!app.plan || !app.look.open || !grid?.api || !columns) return;
+  if (!app.plan || !app.look.open || !grid || !columns) return;
+  if (mount(grid.id)) connect(grid);
+  if (!grid.api) return;
   const [definitions, rows] = [columns(), grid.rows()];
   const headers = definitions.map((column) => column.headerName);
   if (!same(headers, grid.headers)) grid.api.setGridOption("columnDefs", definitions);
@@ -130,50 +132,62 @@ function refresh() {
 function listedSites() {
   /** @type {Site[]} */
   const listed = [];
-  GRIDS.sites.api.forEachNodeAfterFilter((node) => listed.push(/** @type {Site} */ (node.data)));
+  GRIDS.sites.api?.forEachNodeAfterFilter((node) => listed.push(/** @type {Site} */ (node.data)));
   return listed;
 }
 
-export function startTables() {
-  const later = afterPaint(refresh);
-  on("state look scenario", later);
-  for (const grid of Object.values(GRIDS)) {
-    /** @type {() => unknown} */
-    const connect = () => {
-      /** @type {Grid["api"]} */
-      let api;
-      try {
-        api = window.dash_ag_grid.getApi(grid.id);
-      } catch {
-        return setTimeout(connect, 50); // the grid's code loads after the page's
-      }
-      grid.api = api;
-      api.updateGridOptions({
-        readOnlyEdit: true,
-        maintainColumnOrder: false,
-        defaultColDef: { wrapHeaderText: true, suppressMovable: true },
-        rowSelection: { mode: "singleRow", checkboxes: false, enableClickSelection: false },
-        rowClassRules: { off: ({ data }) => data.on === false },
-      });
-      api.addEventListener("cellEditRequest", (event) => act("attempt", () => grid.edit(event)));
-      api.addEventListener("cellFocused", ({ rowIndex, column }) => {
-        const row =
-          rowIndex !== null &&
-          column &&
-          !api.getColumn(column).getColDef().editable &&
-          api.getDisplayedRowAtIndex(rowIndex);
-        if (row && row.id !== app.look.selected) setLook({ selected: row.id });
-      });
-      later();
-      app.underWay -= 1;
-    };
-    app.underWay += 1;
-    connect();
+function filterSites() {
+  const box = /** @type {HTMLInputElement} */ (byId("sites-filter"));
+  GRIDS.sites.api?.setGridOption("quickFilterText", box.value);
+}
+
+/**
+ * @param {string} id
+ * @returns {Promise<Grid["api"]>}
+ */
+async function loaded(id) {
+  for (;;) {
+    try {
+      return window.dash_ag_grid.getApi(id);
+    } catch {
+      await new Promise((resolve) => setTimeout(resolve, 20));
+    }
   }
-  byId("panel-sites").addEventListener("input", (event) => {
-    const target = /** @type {HTMLInputElement} */ (event.target);
-    if (target.id === "sites-filter") GRIDS.sites.api.setGridOption("quickFilterText", target.value);
+}
+
+/** @param {Grid} grid */
+async function connect(grid) {
+  app.underWay += 1;
+  const api = await loaded(grid.id);
+  app.underWay -= 1;
+  grid.api = api;
+  api.updateGridOptions({
+    readOnlyEdit: true,
+    maintainColumnOrder: false,
+    defaultColDef: {
+      wrapHeaderText: true,
+      suppressMovable: true,
+      tooltipValueGetter: ({ value, valueFormatted }) => valueFormatted ?? (typeof value === "string" ? value : null),
+    },
+    rowSelection: { mode: "singleRow", checkboxes: false, enableClickSelection: false },
+    rowClassRules: { off: ({ data }) => data.on === false },
   });
+  api.addEventListener("cellEditRequest", (event) => act("attempt", () => grid.edit(event)));
+  api.addEventListener("cellFocused", ({ rowIndex, column }) => {
+    const row =
+      rowIndex !== null &&
+      column &&
+      !api.getColumn(column).getColDef().editable &&
+      api.getDisplayedRowAtIndex(rowIndex);
+    if (row && row.id !== app.look.selected) setLook({ selected: row.id });
+  });
+  filterSites();
+  refresh();
+}
+
+export function startTables() {
+  on("state look scenario", afterPaint(refresh));
+  byId("panel-sites").addEventListener("input", (event) => targetOf(event).id === "sites-filter" && filterSites());
   addActions({
     tickListed: (ticked) => tick(listedSites(), ticked),
     removeListed() {

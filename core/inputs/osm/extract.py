@@ -4,6 +4,7 @@ import bz2
 import gzip
 import hashlib
 import json
+import re
 import zlib
 from functools import lru_cache
 from io import BufferedIOBase
@@ -21,8 +22,15 @@ from core.runtime.errors import InputError
 from core.runtime.limits import check_limit, limit
 
 _START_BYTES = 4096  # enough to tell the format
+_NOT_THE_PLACE = re.compile(r"(_[a-z]{2})?([-_](latest|[0-9]{6,8}))?$")  # a country's code, and a date
 _UNREADABLE = (OSError, EOFError, zlib.error, RuntimeError, ExpatError, osmium.InvalidLocationError)
 _MALFORMED = (ValueError, LookupError, TypeError, AttributeError, OverflowError)
+
+
+def place_name(file_name: str) -> str:
+    """What an extract is of: "Las Palmas" for las_palmas_es.osm.pbf, and "Malta" for malta-latest.osm.pbf."""
+    words = _NOT_THE_PLACE.sub("", file_name.split(".")[0]).replace("_", " ").replace("-", " ").strip()
+    return (words.title() if words.islower() else words) or file_name
 
 
 def extract_id(path: Path) -> str:

@@ -43,7 +43,7 @@ PANEL = Panel(
     title="The grid",
     views={
         "substations": View("Substation load", _substations, follows_outage=True, layer="grid"),
-        "list": View("All substations", layer="grid"),
+        "list": View("All substations", layer="grid", edits="grid.headroom_kva"),
     },
     grid=data_grid("substations"),
     tools=(button("Place a substation", "place", "substation"), button("Upload substations…", "upload", "substations")),

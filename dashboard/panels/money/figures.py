@@ -53,8 +53,8 @@ def tradeoff(plan: Plan, points: list[Point]) -> go.Figure:
             {"color": INK, "size": 19, "symbol": "circle-open", "line_width": 2},
         ),
     ]
-    figure = chart([], grid={"rows": 1, "columns": 2, "pattern": "independent", "xgap": 0.16}, hovermode="closest")
-    measures = {"mean_drive_min": "Mean drive, min", "within_reach_pct": f"In {reach:g} min, %"}
+    figure = chart([], grid={"rows": 1, "columns": 2, "pattern": "independent", "xgap": 0.24}, hovermode="closest")
+    measures = {"mean_drive_min": "Mean drive, min", "within_reach_pct": f"Drivers within<br>{reach:g} min, %"}
     for number, (measure, title) in enumerate(measures.items(), 1):
         for name, members, marker in sorts:
             figure.add_scatter(

@@ -6,6 +6,7 @@ import numpy as np
 from dash import html
 
 from core.design.critical import critical_cases, critical_order
+from core.runtime.words import unbroken
 from dashboard.panels.frame import Content, Panel, Shown, View
 from dashboard.panels.outages.figures import heat_map, statistics_rows
 from dashboard.panels.parts import button, table
@@ -27,7 +28,7 @@ def _cases(level: int, shown: Shown) -> Content:
         listed = worst_first[:_MOST_ROWS]
         outs, loads = [tuple(pair) for pair in plan.outages.pairs[listed].tolist()], plan.outages.n2(listed)
     ranking = [
-        html.Li(button(case.words, "outage", [plan.ids[index] for index in case.out], class_name="link"))
+        html.Li(button(unbroken(case.words), "outage", [plan.ids[index] for index in case.out], class_name="link"))
         for case in critical_cases(plan, level, _MOST_RANKED)
     ]
     scope = (

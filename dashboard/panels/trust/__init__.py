@@ -5,7 +5,7 @@ from typing import Any
 from dash import html
 
 from core.results.safe_bets import DRAWS, NEXT_DOOR_M
-from core.runtime.words import counted, roughly
+from core.runtime.words import counted, roughly, unbroken
 from dashboard.panels.frame import WORKING, Content, Panel, Shown, View, data_grid, empty
 from dashboard.panels.parts import button, table
 from dashboard.panels.trust import growth, solver
@@ -25,13 +25,11 @@ def _counts(shown: Shown) -> Content:
         )
     aside: list[Any] = [html.P("With fewer than three counted places, they cannot be checked against each other.")]
     if accuracy := checks.accuracy():
-        aside = [
-            html.H2("How well they predict each other"),
-            html.P(
-                f"Each of the {counted(accuracy.counts, 'count')} was left out in turn. Half were then predicted to "
-                f"within {accuracy.median_error_pct:.0f} %, and {accuracy.in_range_pct:.0f} % lay in their 80 % range."
-            ),
-        ]
+        words = (
+            f"Each of the {counted(accuracy.counts, 'count')} was left out in turn. Half were then predicted to "
+            f"within {accuracy.median_error_pct:.0f} %, and {accuracy.in_range_pct:.0f} % lay in their 80 % range."
+        )
+        aside = [html.H2("How well they predict each other"), html.P(unbroken(words))]
     return Content(aside=[*aside, html.P("Select a count to move or drop it.", className="quiet"), _UPLOAD])
 
 
@@ -77,7 +75,7 @@ PANEL = Panel(
     name="trust",
     title="How sure",
     views={
-        "counts": View("Your counts", _counts, has_table=True, layer="sure"),
+        "counts": View("Your counts", _counts, has_table=True, layer="sure", edits="traffic.counts"),
         "next": View("Count next", _count_next, layer="sure"),
         "bets": View("Safe bets", _safe_bets),
         **growth.VIEWS,
