@@ -134,6 +134,7 @@ interface Plan extends Flows {
   runningCosts: Figure[];
   verdict: string;
   implied: string;
+  byCharger: Record<string, number | null>;
   canCompareToday: boolean;
   counts: CountRow[];
   kerbside: Kerb[];
@@ -307,6 +308,7 @@ interface PinnedStation {
   lon: number;
   lat: number;
   ports: number;
+  stands?: boolean;
 }
 
 /** What each /api route answers. */
@@ -554,5 +556,6 @@ interface Window {
   chargeplanEmit(event: string, value?: unknown): void;
   chargeplanMap: { ready?: Promise<DrawControl>; mounted?(event: { instance: DrawControl }): void };
   dash_clientside: { set_props(id: string, props: object): void };
+  Plotly: { Plots: { resize(plot: HTMLElement): void } };
   dash_ag_grid: { getApi(id: string): import("ag-grid-community").GridApi };
 }

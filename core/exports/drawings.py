@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from core.operation.state import State
 from core.results.plan import Plan
@@ -15,6 +16,7 @@ from core.runtime.words import figure, money
 _MAP_SIZE, _MAP_MARGIN = np.array([720, 470]), 22
 _LETTER, _LINE = 7, 12
 _MOST_TICKS = 24
+_LEAST_SCALE = 0.6  # to which all discs shrink together, to keep off one another
 
 
 class Disc(NamedTuple):
@@ -92,6 +94,8 @@ def _discs(plan: Plan, state: State, centres: Floats) -> list[Disc]:
     """The largest first, which is the order in which they are drawn and get room for a label."""
     ports = plan.sizes.ports
     radii = np.clip(40 / math.sqrt(len(ports)), 4, 11) * np.maximum(np.sqrt(ports / ports.max()), 0.35)
+    to_nearest = KDTree(centres).query(centres, k=[2])[0][:, 0]
+    radii *= np.clip((to_nearest / (2 * radii)).min(), _LEAST_SCALE, 1)
     taken = [(x, y, radius, radius) for (x, y), radius in zip(centres.tolist(), radii.tolist(), strict=True)]
     discs = []
     for index in np.argsort(-ports, kind="stable").tolist():

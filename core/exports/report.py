@@ -9,6 +9,7 @@ import jinja2
 from core.design.critical import critical_cases
 from core.exports import CREDIT, METHOD, drawings, tables
 from core.exports.residents import kerbside_years
+from core.flows.outages import NOTICEABLE
 from core.inputs.osm.extract import place_name
 from core.operation.state import State
 from core.results import reach, story
@@ -45,6 +46,10 @@ def report(plan: Plan, state: State, phases: Phasing, points: Sequence[Point] = 
         kerbside_years=kerbside_years(plan).to_dict("records"),
         loads=_substations(plan),
         phases=phases,
+        first_built=[label for label, ports in zip(plan.labels, phases.ports[0], strict=True) if ports],
+        opens_in=(phases.ports > 0).argmax(axis=0).tolist(),
+        first_failing=next((level for level in range(3) if plan.outages.worst_unserved(level) > NOTICEABLE), None),
+        within_reach=reach.drivers_within_reach(plan, plan.state(())),
         stations=tables.stations(plan).assign(is_open=state.is_open, now=state.assignment.load).to_dict("records"),
         title=_title(plan.scenario),
         assumptions=_assumptions(plan.scenario),
@@ -63,9 +68,9 @@ def _title(scenario: Scenario) -> str:
 
 
 def _assumptions(scenario: Scenario) -> list[Any]:
-    """With choices in the page's words, and without the settings that belong to other goals."""
+    """With choices in the page's words, and without the name and the settings of other goals."""
     of_goals = {key for goal in GOALS.values() for key in goal.own_settings}
-    idle = of_goals - set(GOALS[scenario.siting.goal].own_settings)
+    idle = {"name", *of_goals} - set(GOALS[scenario.siting.goal].own_settings)
     rows = [row for row in tables.assumptions(scenario).to_dict("records") if row["key"] not in idle]
     for row in rows:
         if labels := labels_of(row["key"]):

@@ -11,7 +11,7 @@ from core.grid.supply import KIOSK_STATIONS
 from core.roads.junctions import SNAP_M
 from core.roads.sites import listed
 from core.runtime.arrays import Bools
-from core.runtime.words import Note, between, counted, figure, power, roughly
+from core.runtime.words import Note, counted, figure, power, roughly
 from core.scenario.presets import RECOMMENDED
 from core.siting.goals import Goal, Siting
 
@@ -224,10 +224,12 @@ def _grid(plan: Design) -> Iterator[str]:
 def _large_loads(plan: Design) -> Iterator[str]:
     unknown = [load for load in plan.substation_loads if load.site.headroom_kva is None]
     if large := [load.peak_n1_kva for load in unknown if load.peak_n1_kva > _LARGE_LOAD_KVA]:
-        which = "A substation" if len(large) == 1 else f"{len(large)} substations"
-        loads = between(power(min(large), "VA"), power(max(large), "VA"))
+        words = f"A substation of unknown headroom would take {power(large[0], 'VA')}."
+        if len(large) > 1:
+            least, most = power(_LARGE_LOAD_KVA, "VA"), power(max(large), "VA")
+            words = f"{len(large)} substations of unknown headroom would take over {least} each, and up to {most}."
         yield Note(
-            f"{which} of unknown headroom would take {loads}{' each' * (len(large) > 1)}. Ask the network operator.",
+            f"{words} Ask the network operator.",
             "Enter their answer",
             see="grid.headroom_kva",
         )

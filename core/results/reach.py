@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.design.design import REACH_ROUNDING, Design
+from core.operation.state import State
 from core.runtime.arrays import Bools, Floats, sums
 
 LABELS = {"people": "People", "homes": "Homes", "homes_without_parking": "Homes without parking"}
@@ -27,6 +28,13 @@ def zone_minutes(design: Design, is_open: Bools) -> Floats:
 
 def zones_in_reach(design: Design, is_open: Bools) -> Bools:
     return zone_minutes(design, is_open) <= design.scenario.siting.reach_min * REACH_ROUNDING
+
+
+def drivers_within_reach(design: Design, state: State) -> float:
+    """The share of all drivers who are served, and have a station that is on within reach."""
+    of_those_off = design.problem.minutes[:, ~state.is_open] <= design.scenario.siting.reach_min * REACH_ROUNDING
+    near, trips = design.stations_in_reach > of_those_off.sum(axis=1), state.assignment
+    return float(trips.flow[near[trips.origin]].sum() / (state.arrivals.sum() or 1))
 
 
 def reach_by_group(design: Design) -> dict[str, GroupReach]:

@@ -1,5 +1,7 @@
 """A plan in a few plain sentences, for the page and the report alike."""
 
+import numpy as np
+
 from core.design.critical import critical_order
 from core.flows.outages import NOTICEABLE
 from core.results.plan import Plan
@@ -12,10 +14,16 @@ def when(plan: Plan) -> str:
     return f"within {counted(years, 'year')}" if years else "now"
 
 
-def cost_range(plan: Plan) -> str:
-    """With the kerbside chargers."""
+PER_KWH_REMARK = "repays the works; electricity is extra"
+
+
+def cost_remark(plan: Plan) -> str:
+    """What more or less demand would need, with the kerbside chargers. It is no forecast of an overrun."""
     at_kerbs = float(plan.study.kerbside.cost.sum()) if plan.study.kerbside else 0.0
-    return between(*(money(each + at_kerbs) for each in plan.ranges.cost))
+    low, high = (money(each + at_kerbs) for each in plan.ranges.cost)
+    if not plan.goal.builds:
+        return ""
+    return f"serving all may take {high}" if plan.normal.unserved > NOTICEABLE else f"likely need {between(low, high)}"
 
 
 def ports_range(plan: Plan) -> str:
@@ -36,10 +44,11 @@ def what_to_build(plan: Plan) -> str:
         kw = plan.study.rule.charger.kw
         ports = counted(int(sizes.ports_to_add.sum()), "new port" if stands.any() else "port")
         words = f"{' and '.join(works).capitalize()} {when(plan)}, with {ports}{f' of {power(kw)}' if kw else ''}, "
-        words += f"for about {money(cost)} {currency}."
+        words += f"for about {money(cost)}\N{NO-BREAK SPACE}{currency}."
     if kerbside := plan.study.kerbside:
         added, at_kerbs = counted(int(kerbside.is_new.sum()), "kerbside charger"), float(kerbside.cost.sum())
-        words += f" Add {added} for {money(at_kerbs)}, which makes {money(cost + at_kerbs)} together."
+        ports = counted(int(kerbside.ports[kerbside.is_new].sum()), "port")
+        words += f" Add {added}, with {ports}, for {money(at_kerbs)}, which makes {money(cost + at_kerbs)} together."
     return words
 
 
@@ -77,6 +86,13 @@ def if_it_fails(plan: Plan, station: int) -> str:
     return f"its drivers go {duration(farther)} farther, and {waits}"
 
 
+def knock_on(plan: Plan) -> str:
+    """Empty if no station is ever full."""
+    most = np.nan_to_num(plan.solved.n1()[:, : len(plan.ids)]).max(axis=0)
+    is_full = (most > 0) & np.isclose(most, plan.limits.arrivals)
+    return "Full stations pass drivers on, so the one that takes more may be far off." if is_full.any() else ""
+
+
 def weakest_station(plan: Plan) -> int:
     return int(critical_order(plan, 1)[0])
 
@@ -110,10 +126,23 @@ def what_is_assumed(plan: Plan) -> list[str]:
         f"A car stays {duration(60 * rule.charger.hours)} and takes {rule.charger.kwh:g} kWh. Ports are sized "
         f"{f'so that {rule_words}' if sizing.rule == 'queue' else 'by the rule of Campaña & Inga'}, "
         f"{outage[plan.design_level]}.",
-        "Prices are planning figures, not quotes. Grid capacity is unconfirmed"
-        + (
-            " except where headroom was given."
-            if any(site.headroom_kva is not None for site in plan.study.substations)
-            else "."
-        ),
+        _room_assumed(plan),
+        _prices_assumed(plan),
     ]
+
+
+def _room_assumed(plan: Plan) -> str:
+    most = plan.scenario.sites.max_ports
+    full = int((plan.sizes.ports == most).sum())
+    words = f"A site takes up to {counted(most, 'port')}"
+    if full:
+        words += f", as {full:,} of these {'do' if full > 1 else 'does'}"
+    given = any(site.headroom_kva is not None for site in plan.study.substations)
+    return f"{words}. Grid capacity is unconfirmed{' except where headroom was given' * given}."
+
+
+def _prices_assumed(plan: Plan) -> str:
+    prices = plan.scenario.costs
+    port = plan.study.rule.charger.port_price_usd if prices.port is None else prices.port
+    each = f": {money(port)} {prices.currency} a port" if port else ""
+    return f"Prices are planning figures, not quotes{each}."

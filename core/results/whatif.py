@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,18 @@ from core.siting.solvers.swaps import greedy, improve, move_costs
 
 _CURVE_POINTS = 12
 _SHOWN, _TRIED = 5, 15
+
+
+class Alternative(NamedTuple):
+    """A site in place of a station, with the rest unchanged."""
+
+    station_id: str
+    site_id: str
+    name: str
+    extra_vehicle_minutes: float
+    extra_drive_s: float
+    extra_unserved: float
+    keeps_cover: bool
 
 
 def _travel_goal(plan: Plan) -> LocationGoal:
@@ -66,21 +79,26 @@ def alternatives(plan: Plan, station_ids: list[str]) -> pd.DataFrame:
     goal, sites = _travel_goal(plan), plan.study.candidates
     problem = replace(goal.problem(), required=np.zeros(len(sites), dtype=bool))
     is_open = np.isin(np.arange(len(sites)), plan.siting.open)
-    now, row_of = (problem.evaluate(is_open), {sites[site].id: row for row, site in enumerate(plan.siting.open)})
-    promise, served = (move_costs(problem, is_open, now.price), (problem.weights.sum() - now.unserved) * goal.scale)
-    keeps = plan.goal.allowed_swaps(is_open)
-    rows = []
+    now, row_of = problem.evaluate(is_open), {sites[site].id: row for row, site in enumerate(plan.siting.open)}
+    least_rise, served = move_costs(problem, is_open, now.price), (problem.weights.sum() - now.unserved) * goal.scale
+    keeps, rows = plan.goal.allowed_swaps(is_open), []
     for station_id in station_ids:
         row, tried = row_of[station_id], []
-        for site in np.lexsort((promise[row, :-1], ~keeps[row], is_open))[: min(_TRIED, (~is_open).sum())]:
+        for site in np.lexsort((least_rise[row, :-1], ~keeps[row], is_open))[: min(_TRIED, (~is_open).sum())]:
             swapped = is_open.copy()
             swapped[[plan.siting.open[row], site]] = False, True
             layout = problem.evaluate(swapped)
-            travel = layout.objective - now.objective - problem.opening_cost @ (swapped - 1.0 * is_open)
-            minutes, unserved = travel * goal.scale, (layout.unserved - now.unserved) * goal.scale
-            seconds = 60 * minutes / served if served > 0 else 0.0
-            answer = (station_id, sites[site].id, sites[site].name, minutes, seconds, unserved, bool(keeps[row, site]))
-            tried.append((not keeps[row, site], layout.total, answer))
-        rows += [answer for *_, answer in sorted(tried)[:_SHOWN]]
-    columns = ["station_id", "site_id", "name", "extra_vehicle_minutes", "extra_drive_s", "extra_unserved"]
-    return pd.DataFrame(rows, columns=[*columns, "keeps_cover"])
+            opening = float(problem.opening_cost @ (swapped - 1.0 * is_open))
+            minutes = (layout.objective - now.objective - opening) * goal.scale
+            alternative = Alternative(
+                station_id=station_id,
+                site_id=sites[site].id,
+                name=sites[site].name,
+                extra_vehicle_minutes=minutes,
+                extra_drive_s=60 * minutes / served if served > 0 else 0.0,
+                extra_unserved=(layout.unserved - now.unserved) * goal.scale,
+                keeps_cover=bool(keeps[row, site]),
+            )
+            tried.append((not alternative.keeps_cover, layout.total, alternative))
+        rows += [alternative for *_, alternative in sorted(tried)[:_SHOWN]]
+    return pd.DataFrame(rows, columns=list(Alternative._fields))

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from core.design.study import DAYS_A_YEAR
+from core.flows.outages import NOTICEABLE
 from core.operation.state import State
 from core.results import reasons, story
 from core.results.plan import Plan
@@ -70,7 +71,8 @@ def _station(plan: Plan, state: State, index: int, bets: Any) -> Card:
     if bets is not None:
         bet = bets.iloc[index]
         verdict = "A safe bet" if bet["safe_bet"] else "Not a safe bet"
-        here.append(f"{verdict}: chosen here or next door under {bet['chosen_nearby_pct']:.0f} % of other demands.")
+        share = percent(bet["chosen_nearby_pct"] / 100)
+        here.append(f"{verdict}: {share} of trial plans for more or less traffic have a station here or close by.")
     if high > plan.most_ports[index]:
         size.append(f"The site takes at most {plan.most_ports[index]:,}, so high demand would need another site.")
     sections = {"Now": _now(plan, state, index), "Why here": here, "Why this size": size}
@@ -97,7 +99,12 @@ def _now(plan: Plan, state: State, index: int) -> list[str]:
         else f"They wait {duration(state.wait_min[index])} on average."
     )
     if state.turned_away[index]:
-        return [f"It is full: {figure(asked)} cars an hour ask for it, and it serves {figure(load)}.", wait]
+        words = f"It is nearest for {figure(asked)} cars in the peak hour, and is full with {figure(load)}."
+        return [
+            words,
+            wait,
+            "The rest drive on" + (", or go unserved." if state.assignment.unserved > NOTICEABLE else "."),
+        ]
     return [f"{figure(load)} cars come in the peak hour, in place of {figure(plan.normal.load[index])}.", wait]
 
 

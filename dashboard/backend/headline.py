@@ -6,12 +6,13 @@ import numpy as np
 
 from core.demand.implied import typical_roads
 from core.design.critical import critical_cases
+from core.equipment.chargers import CHARGERS
 from core.flows.design_loads import increase_pct
 from core.flows.outages import NOTICEABLE, UNSERVED
 from core.operation.state import State
 from core.results import story
 from core.results.plan import Plan
-from core.results.reach import zones_in_reach
+from core.results.reach import drivers_within_reach, zones_in_reach
 from core.results.yardsticks import AFIR_KW_PER_CAR, SOURCES, yardsticks
 from core.runtime.words import Note, counted, duration, figure, money, percent, power, roughly
 
@@ -30,6 +31,7 @@ def about_the_plan(plan: Plan) -> dict[str, Any]:
         "runningCosts": _running_costs(plan),
         "verdict": plan.goal.in_words(plan.siting),
         "implied": _implied(plan),
+        "byCharger": _by_charger(plan),
         "canCompareToday": plan.goal.builds and any(site.built and not site.private for site in plan.study.sites),
     }
 
@@ -53,7 +55,9 @@ def _yardsticks(plan: Plan) -> list[dict[str, str]]:
         }
     ]
     if found.kw_per_electric_car is not None:
-        words = f"{found.kw_per_electric_car:.1f} kW an electric car; the EU asks {AFIR_KW_PER_CAR}"
+        words = (
+            f"{found.kw_per_electric_car:.1f} kW an electric car; the EU asks {AFIR_KW_PER_CAR}, slow ports included"
+        )
         rows.insert(0, {"words": words, "source": SOURCES["kw_per_electric_car"]})
         rows.append(
             {"words": f"{found.public_share_pct:g} % of energy is charged here", "source": SOURCES["public_share_pct"]}
@@ -71,13 +75,28 @@ def _implied(plan: Plan) -> str:
     )
 
 
+def _by_charger(plan: Plan) -> dict[str, float | None]:
+    """What these settings come to when they are left empty."""
+    charger = CHARGERS[plan.scenario.sizing.charger]
+    return {
+        "costs.port": charger.port_price_usd,
+        "sizing.hours_per_charge": charger.hours,
+        "sizing.kwh_per_charge": charger.kwh,
+    }
+
+
 def _running_costs(plan: Plan) -> list[list[str]]:
     """As `figures`."""
     currency = plan.scenario.costs.currency
     per_kwh = "–" if plan.cost_per_kwh is None else f"{plan.cost_per_kwh:.2f}"
     return [
-        ["kwh", per_kwh, f"{currency} a kWh", f"repays {money(plan.yearly.paid.sum())} a year"],
-        ["yearly", money(plan.yearly.total.sum()), f"{currency} a year", "with drivers' time"],
+        ["kwh", per_kwh, f"{currency} a kWh", story.PER_KWH_REMARK],
+        [
+            "yearly",
+            money(plan.yearly.total.sum()),
+            f"{currency} a year",
+            f"{money(plan.yearly.paid.sum())} without drivers' time",
+        ],
     ]
 
 
@@ -86,14 +105,14 @@ def figures(plan: Plan, state: State) -> list[list[str]]:
     sizes, result, currency = plan.sizes, state.assignment, plan.scenario.costs.currency
     cost, kerbside, builds = float(plan.costs().total.sum()), plan.study.kerbside, plan.goal.builds
     at_kerbs, ports_at_kerbs = (float(kerbside.cost.sum()), int(kerbside.ports.sum())) if kerbside else (0.0, 0)
-    near = float(result.flow[result.minutes <= plan.scenario.siting.reach_min].sum()) / (state.arrivals.sum() or 1)
+    near = drivers_within_reach(plan, state)
     return [
-        ["cost", money(cost + at_kerbs), f"{currency} to build", f"likely {story.cost_range(plan)}" * builds],
+        ["cost", money(cost + at_kerbs), f"{currency} to build", story.cost_remark(plan)],
         [
             "ports",
             f"{sizes.ports.sum():,}",
             "ports" + f" + {ports_at_kerbs:,} kerbside" * bool(kerbside),
-            f"likely {story.ports_range(plan)}" * builds,
+            f"likely need {story.ports_range(plan)}" * builds,
         ],
         [
             "drive",

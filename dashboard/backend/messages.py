@@ -64,6 +64,7 @@ class PinnedStation(Message):
     ports: int
     cost: float
     year: int
+    stands: bool = False  # already, so that a plan without it does not close it
 
 
 class Snapshot(Message):

@@ -47,7 +47,8 @@ def _ask(query: str, backend: Backend) -> list[dict[str, Any]]:
         reply.raise_for_status()
         return [_place(found) for found in reply.json()[:5]]
     except (requests.RequestException, ValueError, LookupError, TypeError):
-        raise MapServiceError("The place search (Nominatim) did not answer. Move the map by hand instead.") from None
+        advice = "Move the map by hand, or upload an extract under Files and examples."
+        raise MapServiceError(f"The place search (Nominatim) did not answer. {advice}") from None
 
 
 def _place(found: dict[str, Any]) -> dict[str, Any]:

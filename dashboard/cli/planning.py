@@ -57,6 +57,8 @@ def write_plan(options: argparse.Namespace) -> None:
         tell(f"note: {warning}")
     if stale := [name for name in EXTRA.values() if name not in names and (options.out / name).exists()]:
         tell(f"note: Left from an earlier run, and not part of this plan: {', '.join(stale)}.")
+    if EXTRA["report"] in names:
+        tell(f"note: To read the plan, open {options.out / EXTRA['report']} in a browser.")
     print(
         f"{counted(len(plan.stations), 'station')}, {counted(int(plan.sizes.ports.sum()), 'port')}, "
         f"{plan.sizes.installed_kw.sum() / 1000:,.2f} MW ({plan.siting.status}). Written to {options.out}."

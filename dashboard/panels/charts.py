@@ -22,13 +22,14 @@ _AXIS = {
     "gridcolor": "#e8ecf0",
     "zerolinecolor": "#cfd6dd",
     "automargin": True,
+    "ticklabelstandoff": 3,
     "title": {"standoff": 6, "font": {"size": 12}},
 }
 TEMPLATE = {
     "layout": {
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": INK},
         "margin": {"l": 50, "r": 12, "t": 24, "b": 24},
-        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "bgcolor": "rgba(0,0,0,0)"},
         "xaxis": _AXIS,
         "yaxis": _AXIS,
         "hoverlabel": {"namelength": -1},

@@ -9,7 +9,7 @@ from dash import html
 from core.flows.outages import UNSERVED, VEHICLE_MINUTES
 from core.results.phasing import Phasing
 from core.results.plan import Plan
-from core.results.reach import reach_by_group
+from core.results.reach import drivers_within_reach, reach_by_group
 from core.runtime.words import duration, figure, money
 from dashboard.backend.messages import PinnedStation, Snapshot
 from dashboard.panels.frame import WORKING, Content, Panel, Shown, View, empty
@@ -76,7 +76,7 @@ def snapshot(plan: Plan, phases: Phasing, name: str) -> Snapshot:
         "first_year_cost": phases.cost[0].sum(),
     }
     figures |= {"yearly_cost": plan.yearly.total.sum(), "cost_per_kwh": plan.cost_per_kwh}
-    figures["within_reach_pct"] = 100 * plan.covered_share
+    figures["within_reach_pct"] = 100 * drivers_within_reach(plan, plan.state(()))
     if people := reach_by_group(plan).get("people"):
         figures |= {"residents_pct": 100 * people.share, "residents_n1_pct": 100 * people.worst_share}
     if kerbside := plan.study.kerbside:
@@ -89,7 +89,16 @@ def snapshot(plan: Plan, phases: Phasing, name: str) -> Snapshot:
         currency=plan.scenario.costs.currency,
         figures={key: round(float(value), 4) for key, value in figures.items() if value is not None},
         stations=[
-            PinnedStation(id=site.id, name=site.name, lon=site.lon, lat=site.lat, ports=ports, cost=cost, year=year)
+            PinnedStation(
+                id=site.id,
+                name=site.name,
+                lon=site.lon,
+                lat=site.lat,
+                ports=ports,
+                cost=cost,
+                year=year,
+                stands=site.built,
+            )
             for site, ports, cost, year in facts
         ],
     )
@@ -108,7 +117,7 @@ def _what_changed(old: PinnedStation | None, new: PinnedStation | None) -> str |
     if old is None:
         return "added"
     if new is None:
-        return "dropped"
+        return "stays, uncounted" if old.stands else "dropped"
     if old.ports != new.ports:
         return "resized"
     return "retimed" if old.year != new.year else None
@@ -154,7 +163,7 @@ def _compare(shown: Shown) -> Content:
             rows.append(
                 (label, before, now, "" if old is None or new is None or before == now else _signed(words, new - old))
             )
-    header = [f"Money in {current.currency}", f"Pinned: {pinned.name}", "Now", "Change"]
+    header = [f"Money in {current.currency}", f"Pinned: {pinned.name}", "This plan", "Change"]
     if pinned.currency != current.currency:
         header[0] += f" (pinned: {pinned.currency})"
     moved = changes(pinned, current, dict(zip(shown.plan.ids, shown.plan.labels, strict=True)))

@@ -17,7 +17,7 @@ LAYERS = {
     "service": "Service areas",
     "drive": "Drive time",
     "people": "Who is left out",
-    "walk": "Who has no kerbside charger",
+    "walk": "Kerbside gaps",
     "traffic": "Traffic",
     "sure": "How sure the traffic is",
     "grid": "Feeders",

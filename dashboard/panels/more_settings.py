@@ -94,7 +94,7 @@ def _demand() -> html.Details:
 def _prices() -> html.Details:
     return folded(
         "Prices",
-        control("costs.currency", "text"),
+        control("costs.currency", "text", title="Currency, as a label only"),
         number("costs.port", placeholder="by charger"),
         *_numbers("costs", "site", "transformer", "transformer_per_kva", "trench_per_m", "circuit_per_m"),
         *_numbers("costs", "upkeep_per_year", "life_years", "time_per_h"),

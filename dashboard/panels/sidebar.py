@@ -88,7 +88,7 @@ def _traffic() -> html.Section:
         slider("traffic.speed_kmh.collector", low=10, high=90, step=1, title="Collectors"),
         slider("traffic.speed_kmh.arterial", low=10, high=110, step=1),
         slider("traffic.speed_kmh.motorway", low=30, high=140, step=1),
-        slider("traffic.gap_m", low=1, high=15, step=0.5, title="Spacing"),
+        slider("traffic.gap_m", low=1, high=15, step=0.5, title="Car spacing"),
         box(None, "quiet", id="implied"),
     )
 

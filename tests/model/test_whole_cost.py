@@ -108,6 +108,7 @@ def test_sites_that_cannot_serve_everyone_are_said_to_be_the_cause(tmp_path):
     plan = small_town(tmp_path, 0).plan(WHOLE | {"sites.max_ports": 1})
     assert len(plan.ids) == 6
     assert any(note.startswith("No choice of the ticked sites can serve everyone in N-1") for note in plan.warnings)
+    assert any("as together they have too little room" in note for note in plan.warnings)
 
 
 def test_a_small_budget_says_whom_it_serves_and_for_how_long(tmp_path):
@@ -225,3 +226,14 @@ def test_a_hub_in_a_park_and_a_large_load_on_unknown_headroom_each_bring_a_note_
     assert any(f"unknown headroom would take {power(load.peak_n1_kva, 'VA')}." in note for note in plan.warnings)
     told = town.plan(busy | {"grid.headroom_kva": {load.site.id: 99_000}})
     assert not any("unknown headroom" in note for note in told.warnings)
+
+
+def test_existing_chargers_that_would_be_enlarged_can_be_kept_as_they_stand(tmp_path):
+    town, (lon, lat) = small_town(tmp_path, 1), lonlat(1400, 1400)
+    old = {"id": "custom/old", "lon": lon, "lat": lat, "existing_ports": 1, "existing_kw": 50}
+    settings = WHOLE | {"sites.custom": [old], "sites.edits": {"custom/old": {"name": "Old"}}}
+    (note,) = (note for note in town.plan(settings).warnings if "at existing chargers" in note)
+    kept = town.plan(settings | note.changes)
+    at = kept.ids.index("custom/old")
+    assert (kept.sizes.ports[at], kept.stations[at].name, kept.worst_unserved) == (1, "Old", 0)
+    assert not any("at existing chargers" in note for note in kept.warnings)

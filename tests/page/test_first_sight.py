@@ -24,6 +24,7 @@ def test_a_newcomer_gets_the_recommended_plan_in_words_and_three_steps_once(plan
 def test_a_note_has_a_button_that_acts_and_todays_chargers_are_one_click_away(planners, server):
     planner = planners(server.url).press("Compare with today's chargers")
     assert "Pinned: Today's chargers" in planner.text("#compare-aside")
+    assert ("stays" in planner.text("#compare-aside"), "dropped" in planner.text("main")) == (True, False)
     assert "charger" in planner.press("Include them").read("scenario.sites.kinds")
     expect(planner.page.get_by_role("button", name="Include them")).to_have_count(0)
 
@@ -58,6 +59,40 @@ def test_a_new_area_starts_from_the_recommended_settings_and_the_old_ones_can_be
     assert scenario | {"area": None} == planner.read("config.fresh") | {"area": None}
     assert planner.keep_settings().read("scenario.costs.currency") == "EUR"
     assert planner.read("scenario.area") == scenario["area"]
+
+
+def test_work_on_an_area_that_has_no_plan_yet_is_kept_and_the_old_plan_keeps_its_name(planner, tmp_path):
+    planner.upload("Upload an OpenStreetMap extract…", Town.grid(tmp_path, sites=0).save())
+    planner.expect_message("no ticked sites")
+    assert planner.read("scenario.name").startswith("Town")
+    report = planner.download("Export", "Report for a committee (HTML)").decode()
+    assert "<h1>Central Helsinki</h1>" in report
+    planner.expect_message("earlier settings")
+
+    expect(planner.button("Keep my settings")).to_be_visible()
+    planner.enter("traffic.growth_pct", 9)
+    expect(planner.page.get_by_role("button", name="Keep my settings")).to_have_count(0)
+    planner.draw_rectangle(*lonlat(0, 0), *lonlat(1500, 1500))
+    assert planner.read("scenario.traffic.growth_pct") == 9
+
+
+def test_the_page_the_comparison_and_the_report_agree_on_who_is_within_reach(planner):
+    planner.enter("siting.count", 3).enter("siting.reach_min", 0.7).enter("sites.max_ports", 4)
+    share = planner.text("#figure-drive small").split()[0]
+    assert 0 < int(share) < 100
+    planner.tab("Compare").press("Pin the current plan")
+    assert f"Drivers within reach, %\t{share}\t" in planner.text("#compare-aside")
+    report = planner.download("Export", "Report for a committee (HTML)").decode()
+    assert f"<b>{share}\N{NO-BREAK SPACE}%</b>of drivers within" in report
+
+
+def test_a_chart_fills_its_box_after_each_new_plan(planner):
+    planner.tab("What it costs", "Year by year")
+    for count in (4, 6):
+        planner.enter("siting.count", count).page.wait_for_function(
+            """() => Math.abs(document.querySelector('#money-chart .main-svg').getBoundingClientRect().width
+              - document.querySelector('#money-chart-box').clientWidth) < 2"""
+        )
 
 
 def test_changed_settings_are_listed_and_reset(planner):

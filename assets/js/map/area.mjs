@@ -1,6 +1,6 @@
 // The drawn area: Leaflet.draw's shapes and the scenario's polygon, kept the same.
 import { addActions, app, on, same } from "../state/bus.mjs";
-import { all, button, byId, el, say } from "../state/dom.mjs";
+import { all, button, byId, el, say, setProps } from "../state/dom.mjs";
 import { number } from "../state/numbers.mjs";
 import { changed, edit, replace } from "../state/scenario.mjs";
 import { boundsOf, fit, goTo } from "./map.mjs";
@@ -17,8 +17,26 @@ function shapeOf(rings) {
 const coordinates = (shape) =>
   /** @type {Rings} */ (/** @type {L.Polygon} */ (shape).toGeoJSON(7).geometry.coordinates);
 
+/** @type {Map<string, Bounds>} */
+const chosenExtracts = new Map();
+/** @type {Scenario | null} */
+let startedAfresh = null;
+
+/** Of the settings' area, which is not that of the plan on screen if it has none yet. */
+function boundsNow() {
+  const { polygon, extract } = app.scenario.area;
+  return polygon ? L.geoJSON(polygon).getBounds() : boundsOf(chosenExtracts.get(extract) ?? app.plan.bounds);
+}
+
+/** Once the planner has worked on the new area, going back to the old settings would lose that work. */
+function withdrawOldSettings() {
+  if (!startedAfresh || same({ ...app.scenario, name: "" }, { ...startedAfresh, name: "" })) return;
+  startedAfresh = null;
+  say("area");
+}
+
 /**
- * An area away from the plan on screen is a new plan, and starts from the recommended settings.
+ * An area away from the present one is a new plan, and starts from the recommended settings.
  * @param {Changes} changes
  * @param {L.LatLngBounds | null} bounds
  * @param {string} [name] of the place, which the plan takes unless the planner has named it
@@ -26,7 +44,7 @@ const coordinates = (shape) =>
 function takeArea(changes, bounds, name) {
   const [before, { fresh, opening, extracts }] = [app.scenario, app.config];
   const named = name ? { ...changes, name: name.slice(0, app.config.limits.nameLength) } : changes;
-  if (!app.plan || bounds?.intersects(boundsOf(app.plan.bounds))) {
+  if (!app.plan || bounds?.intersects(boundsNow())) {
     return edit([fresh, opening, ...extracts].some((given) => given.name === before.name) ? named : changes);
   }
   /** @param {Scenario} scenario */
@@ -39,10 +57,10 @@ function takeArea(changes, bounds, name) {
   });
   const wereOwn = [fresh, opening].every((given) => !same(settingsOf(given), settingsOf(before)));
   replace(changed({ ...fresh, area: before.area }, named));
-  const keep = button("Keep my settings", () => {
-    say("area");
-    replace({ ...settingsOf(before), name: app.scenario.name, area: app.scenario.area });
-  });
+  startedAfresh = app.scenario;
+  const keep = button("Keep my settings", () =>
+    replace({ ...settingsOf(before), name: app.scenario.name, area: app.scenario.area }),
+  );
   say("area", wereOwn && "A new area starts from the recommended settings.", { buttons: [keep] });
 }
 
@@ -119,7 +137,12 @@ export function startArea(control) {
   };
   on("scenario", () => same(app.scenario.area.polygon, shown) || mirror());
   map.on("draw:created", () => setTimeout(mirror)); // the control adds a copy of its own
+  on("scenario", withdrawOldSettings);
   on("plan", words);
+  on(
+    "plan",
+    (moved) => moved && byId("search-results").querySelector("p") && setProps("search-results", { children: [] }),
+  );
 
   const atHand = L.layerGroup(app.config.extracts.filter((extract) => extract.bounds.length).flatMap(edgeOf));
   map.on("draw:drawstart draw:editstart", () => atHand.addTo(map));
@@ -142,6 +165,7 @@ export function startArea(control) {
     },
     extract({ id, name, bounds }) {
       takeArea({ "area.polygon": null, "area.extract": id }, bounds.length ? boundsOf(bounds) : null, name);
+      if (bounds.length) chosenExtracts.set(id, bounds);
       if (bounds.length) goTo(bounds);
     },
   });

@@ -77,7 +77,7 @@ export function counts({ plan, countNext, look }) {
   return [
     { label: "count", colour: PURPLE, dots: dots(false) },
     { label: "doubtful count", colour: ORANGE, hollow: true, dots: dots(true) },
-    { label: "count this next", colour: INK, dots: next },
+    { label: "count this next", colour: GREEN, dots: next },
   ];
 }
 

@@ -1,6 +1,9 @@
 // The key under the map, and the words beside the pointer.
 import { app } from "../state/bus.mjs";
 import { byId, el } from "../state/dom.mjs";
+import { GREEN } from "./colours.mjs";
+
+const NOTICEABLE_PX = 20;
 
 /** @type {(mark: Child | Child[], label: string) => HTMLElement} */
 const key = (mark, label) => el("li", {}, mark, label);
@@ -9,6 +12,19 @@ const symbol = (name, style = "") => el("i", { className: `symbol ${name}`, styl
 /** @param {LineStyle} style */
 const line = ({ colour, width, dashed }) =>
   el("i", { style: `border-top:${width}px ${dashed ? "dashed" : "solid"} ${colour}` });
+
+export function safeBetsShown() {
+  const { open, tab, views } = app.look;
+  return open && tab === "trust" && views.trust === "bets" ? app.safeBets : null;
+}
+
+function showsWayToRoad() {
+  const { plan, roads, map } = app;
+  return plan.stations.some(({ lon, lat, at_node }) => {
+    const at = roads.nodePoint[at_node];
+    return map.project([lat, lon], 0).distanceTo([roads.x[at], roads.y[at]]) * 2 ** map.getZoom() > NOTICEABLE_PX;
+  });
+}
 
 /** @param {Scene} scene */
 export function showLegend({ layer, dots, sites }) {
@@ -20,8 +36,10 @@ export function showLegend({ layer, dots, sites }) {
       .map(({ colour, hollow, label }) => key(symbol(hollow ? "dot hollow" : "dot", `--colour:${colour}`), label)),
     layer.substations && key(symbol("diamond"), "substation"),
     key([symbol("disc small"), symbol("disc")], "station: larger has more ports"),
+    safeBetsShown() && key(symbol("disc", `--colour:${GREEN}`), "safe bet"),
+    showsWayToRoad() && key(symbol("dots"), "to its road"),
     !app.state.isNormal && key(symbol("disc gains"), "takes more drivers"),
-    sites.length > 0 && key([symbol("square"), symbol("square hollow")], "site: ticked, not"),
+    sites.length > 0 && key([symbol("square"), symbol("square hollow")], "site, ticked or not"),
     app.look.pinned && key(symbol("ring"), "only in the pinned plan"),
     layer.note && el("li", { className: "quiet" }, layer.note),
   ];

@@ -117,7 +117,10 @@ export function startMap() {
   startPlacing();
   map.on("zoomend", () => {
     if (scene && showsSites() !== scene.sites.length > 0) draw();
-    else if (scene) showMarkers(scene.layer);
+    else if (scene) {
+      showMarkers(scene.layer);
+      showLegend(scene);
+    }
   });
   map.on("moveend", () => emit("moved"));
   on(

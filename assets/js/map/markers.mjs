@@ -2,8 +2,9 @@
 import { app } from "../state/bus.mjs";
 import { act, all, el } from "../state/dom.mjs";
 import { counted, number, rate } from "../state/numbers.mjs";
+import { GREEN } from "./colours.mjs";
 import { declutter } from "./declutter.mjs";
-import { tip } from "./legend.mjs";
+import { safeBetsShown, tip } from "./legend.mjs";
 
 /**
  * @typedef {object} Item
@@ -30,7 +31,7 @@ const sizeFor = (ports) => 13 + 4.4 * Math.sqrt(Math.min(ports || 1, 60));
 /** @type {(layer: MapLayer) => Item[]} */
 function stationItems(layer) {
   const { plan, state, look, portsByYear } = app;
-  const safeBets = look.open && look.tab === "trust" && look.views.trust === "bets" ? app.safeBets : null;
+  const safeBets = safeBetsShown();
   const pinned = look.pinned && new Map(look.pinned.stations.map((station) => [station.id, station]));
   return plan.stations.map((station, index) => {
     const ports = portsByYear?.[look.year]?.[index] ?? station.ports;
@@ -45,7 +46,7 @@ function stationItems(layer) {
       lon: station.lon,
       lat: station.lat,
       label: station.label,
-      colour: layer.coloursStations ? station.colour : undefined,
+      colour: (safeBets?.[index] && GREEN) || (layer.coloursStations ? station.colour : undefined),
       size: sizeFor(ports),
       classes: `station${isOpen ? "" : " off"}${gains ? " gains" : ""}${ports ? "" : " later"}`,
       badge:
@@ -94,8 +95,11 @@ function droppedItems() {
       label: "",
       size: sizeFor(station.ports),
       classes: "station dropped",
-      badge: "dropped",
-      tip: [station.name, `${counted(station.ports, "port")} in the pinned plan only`],
+      badge: station.stands ? "stays" : "dropped",
+      tip: [
+        station.name,
+        `${counted(station.ports, "port")} ${station.stands ? "today, which this plan does not count" : "in the pinned plan only"}`,
+      ],
     }));
 }
 

@@ -172,9 +172,11 @@ actions.copyLink = async () => {
     () => true,
     () => false,
   );
-  say("link", [copied ? "Link copied." : "Copy this link.", ...notes].join(" "), {
+  say("link");
+  say("copied", [copied ? "Link copied." : "Copy this link.", ...notes].join(" "), {
     buttons: [field],
     problem: Boolean(willBreak),
   });
   if (!copied) field.focus();
 };
+on("scenario", () => say("copied")); // that link is of another plan

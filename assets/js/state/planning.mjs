@@ -12,6 +12,7 @@ const SEARCH_ENDS = 0.5; // as a share of the job: the stations are final from h
 const slot = new Slot("plan");
 let asked = ""; // the settings last sent
 let planned = ""; // the settings of the finished plan on screen
+let nameOnScreen = "";
 /** @type {string[]} */
 let shownOutage = null;
 let turn = 0; // replies to anything but the newest request are dropped
@@ -20,6 +21,8 @@ let switching = 0;
 
 const settings = () => JSON.stringify({ ...app.scenario, name: undefined, outage: undefined });
 export const isCurrent = () => planned === settings();
+/** Of the plan on screen, which may be of another place than the settings are. */
+export const planName = () => nameOnScreen;
 
 /**
  * @param {string} words
@@ -63,6 +66,7 @@ async function display(key, stillWanted) {
   const moved = roads !== app.roads;
   Object.assign(app, { key, plan, roads, state: overlay(plan, reply.state) });
   shownOutage = outage;
+  nameOnScreen = app.scenario.name;
   emit("plan", moved);
   emit("state");
   return true;
@@ -169,6 +173,7 @@ export async function withPlan(work) {
 
 export function startPlanning() {
   on("scenario", () => {
+    if (isCurrent()) nameOnScreen = app.scenario.name;
     if (settings() !== asked) replan();
     else if (app.plan && !same(shownOutage, app.scenario.outage)) switchStations();
   });

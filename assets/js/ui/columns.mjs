@@ -67,8 +67,12 @@ export const COLUMNS = {
     worded("ports_high", "Likely need", 84, (row) => [...new Set([row.ports_low, row.ports_high])].join(" to ")),
     ...toAdd(),
     figures("installed_kw", "kW", 66),
-    figures("vehicles_per_day", "Cars a day", 70),
-    figures("expected_kwh_per_day", "Expected kWh a day", 92),
+    figures("vehicles_per_day", "Design cars a day", 84, undefined, {
+      headerTooltip: "If every driver goes to the nearest station with room. The ports are sized from this.",
+    }),
+    figures("expected_kwh_per_day", "Expected kWh a day", 92, undefined, {
+      headerTooltip: "Real drivers also choose larger and farther stations, so use is spread more evenly.",
+    }),
     worded("cost", `To build, ${app.plan.currency}`, 84, (row) => row.cost_words),
     worded("yearly_paid", `A year, ${app.plan.currency}`, 78, (row) => row.yearly_words),
     figures("cost_per_kwh", `${app.plan.currency} a kWh`, 66, two),
@@ -154,7 +158,7 @@ export const COLUMNS = {
       field: "why",
       headerName: "Worth checking",
       width: 130,
-      valueFormatter: ({ value }) => value && "Select to see why",
+      valueFormatter: ({ value }) => value && "doubtful",
       ...warned(() => true),
     },
   ],
@@ -172,6 +176,13 @@ export const COLUMNS = {
     ),
     typed("headroom_kva", "Headroom kVA", 120),
     { field: "note", headerName: "Note", width: 130 },
-    { ...tickBox("keep", "Keep", 62), editable: ({ data }) => isOwnSubstation(data) },
+    ...(app.scenario.grid.custom.length
+      ? [
+          {
+            ...tickBox("keep", "Keep your own", 84),
+            editable: (/** @type {{ data: Row }} */ { data }) => isOwnSubstation(data),
+          },
+        ]
+      : []),
   ],
 };

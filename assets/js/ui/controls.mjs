@@ -3,14 +3,18 @@ import { actions, app, on, same } from "../state/bus.mjs";
 import { act, all, button, byId, el, say } from "../state/dom.mjs";
 import { counted, number, parseNumber } from "../state/numbers.mjs";
 import { edit, including, sitesNow, valueOf } from "../state/scenario.mjs";
-import { unfold } from "./layout.mjs";
 import { placeOf } from "../state/tabs.mjs";
+import { unfold } from "./layout.mjs";
 
 /** @typedef {(value: any) => void} Setter */
 /** @typedef {[elements: HTMLElement[], show: Setter]} Inputs the elements, and a function that shows a value in them */
 
 /** @type {Map<string, { node: HTMLElement, show: Setter, about: Control, shown?: unknown }>} */
 const controls = new Map();
+
+/** @param {string | number | null} value */
+const inBox = (value) =>
+  Number.isInteger(value) && Number(value) >= 10000 ? number(Number(value)) : String(value ?? "");
 
 /** @param {Control} about */
 const caption = ({ title, unit, assumed }) => [
@@ -48,7 +52,7 @@ function textBox({ title, max_length: maxLength = app.config.limits.nameLength }
 }
 
 /** @type {(about: Control, box: HTMLInputElement) => Inputs} */
-const labelled = (about, box) => [[el("span", {}, caption(about)), box], (value) => (box.value = value ?? "")];
+const labelled = (about, box) => [[el("span", {}, caption(about)), box], (value) => (box.value = inBox(value))];
 
 /**
  * @param {Control} about
@@ -144,6 +148,9 @@ function showWords() {
     implied: plan?.implied ?? "",
   };
   for (const [id, text] of Object.entries(words)) byId(id).textContent = text;
+  for (const [key, value] of Object.entries(plan?.byCharger ?? {})) {
+    controls.get(key).node.querySelector("input").placeholder = inBox(value) || "none";
+  }
 }
 
 function showValues() {

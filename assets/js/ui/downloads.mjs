@@ -1,19 +1,20 @@
 // Exports, and the scenario as a file.
-import { addActions, app } from "../state/bus.mjs";
+import { addActions, app, on } from "../state/bus.mjs";
 import { button, el, say } from "../state/dom.mjs";
 import { sharedScenario } from "../state/links.mjs";
-import { isCurrent, withPlan } from "../state/planning.mjs";
+import { isCurrent, planName, withPlan } from "../state/planning.mjs";
 import { Slot, request } from "../state/server.mjs";
 
 const slot = new Slot("export");
 
 /**
  * @param {Blob} blob
+ * @param {string} name
  * @param {string} file
  */
-function download(blob, file) {
+function download(blob, name, file) {
   const stem =
-    app.scenario.name
+    name
       .replace(/[^\p{L}\p{N}]+/gu, "-")
       .replace(/^-|-$/g, "")
       .slice(0, 60) || "plan";
@@ -28,17 +29,23 @@ async function exportFile([file, style]) {
   say("export", `Preparing ${file}…`, { buttons: [bar, button("Cancel", () => slot.cancel())] });
   try {
     const made = await withPlan(() => {
-      const about = { plan: app.key, outage: app.state.off, name: app.scenario.name, style };
+      const about = { plan: app.key, outage: app.state.off, name: planName(), style };
       return slot.run({ task: "export", file, ...about }, ({ done }) => done && (bar.value = done));
     });
-    if (made) download(await (await request(`download/${made.download}/${file}`, undefined, 600000)).blob(), file);
+    if (!made) return;
+    const reply = await request(`download/${made.download}/${file}`, undefined, 600000);
+    download(await reply.blob(), planName(), file);
   } finally {
-    say("export", !isCurrent() && "The plan on screen is for earlier settings.");
+    say("export");
+    say("stale", !isCurrent() && "The export is of the plan on screen, which is for earlier settings.", { stay: true });
   }
 }
 
 addActions({
   export: exportFile,
-  save: () =>
-    download(new Blob([JSON.stringify(sharedScenario(), null, 2)], { type: "application/json" }), "scenario.json"),
+  save: () => {
+    const file = new Blob([JSON.stringify(sharedScenario(), null, 2)], { type: "application/json" });
+    download(file, app.scenario.name, "scenario.json");
+  },
 });
+on("plan", () => say("stale"));

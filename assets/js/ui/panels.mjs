@@ -1,7 +1,7 @@
 // The tabs under the map. Only the view on screen is asked for, and only when what it shows has changed.
 import { addActions, app, emit, on, same, setLook } from "../state/bus.mjs";
 import { act, afterPaint, all, button, byId, say, setProps } from "../state/dom.mjs";
-import { withPlan } from "../state/planning.mjs";
+import { planName, withPlan } from "../state/planning.mjs";
 import { Slot, ask } from "../state/server.mjs";
 import { aboutView, mount, tabButtons as tabs, valueIn, viewButtons, viewOf } from "../state/tabs.mjs";
 import { clickAt } from "./clicks.mjs";
@@ -116,6 +116,19 @@ function clicked(tab, { points: [point] }) {
   setProps(`${tab}-chart`, { clickData: null }); // or the same point could not be clicked twice
 }
 
+/**
+ * Dash misses a change of size that comes while a figure is being drawn.
+ * @param {string} tab
+ */
+function fitChart(tab) {
+  const [plot] = all(`#${tab}-chart .js-plotly-plot`);
+  const drawn = plot?.querySelector(".main-svg")?.getBoundingClientRect();
+  if (!drawn || !plot.clientWidth) return;
+  if (Math.abs(drawn.width - plot.clientWidth) + Math.abs(drawn.height - plot.clientHeight) > 2) {
+    window.Plotly.Plots.resize(plot);
+  }
+}
+
 /** @param {[tab: string, view?: string | null]} place */
 function show([tab, view]) {
   const views = view ? { ...app.look.views, [tab]: view } : app.look.views;
@@ -130,7 +143,7 @@ async function pin(today) {
   say("pin", today ? "Assessing today's chargers…" : "Pinning…", { stay: true });
   try {
     const pinned = await withPlan(async () => {
-      const about = { plan: app.key, name: app.scenario.name, today };
+      const about = { plan: app.key, name: planName(), today };
       studying = null; // this job takes the place of a tab's
       const made = await studies.run({ task: "study", study: today ? "today" : "phasing", plan: app.key });
       return made && ask("pin", about);
@@ -158,6 +171,10 @@ export function startPanels() {
   for (const tab of tabs()) {
     on(`told:${valueIn(tab)}`, (news) => told(valueIn(tab), news));
     on(`clicked:${valueIn(tab)}`, (click) => click && clicked(valueIn(tab), click));
+    const chart = byId(`${valueIn(tab)}-chart-box`);
+    const fit = afterPaint(() => fitChart(valueIn(tab)));
+    new ResizeObserver(fit).observe(chart);
+    new MutationObserver(fit).observe(chart, { subtree: true, attributeFilter: ["width", "height"] });
     tab.onkeydown = (event) => {
       const step = { ArrowRight: 1, ArrowLeft: -1 }[event.key];
       if (!step) return;

@@ -55,13 +55,15 @@ function siteRows() {
 }
 
 const substationRows = () =>
-  app.plan.substations.map((each) => ({
-    ...each,
-    id: each.substation_id,
-    on: !app.state.off.includes(each.substation_id),
-    keep: true,
-    note: each.over_headroom ? "Over its headroom" : "",
-  }));
+  app.plan.substations
+    .toSorted((a, b) => b.peak_n1_kva - a.peak_n1_kva)
+    .map((each) => ({
+      ...each,
+      id: each.substation_id,
+      on: !app.state.off.includes(each.substation_id),
+      keep: true,
+      note: each.over_headroom ? "Over its headroom" : "",
+    }));
 
 const kerbsideRows = () =>
   app.plan.kerbside.map((each) => ({ ...each, id: each.charger_id, on: !app.state.off.includes(each.charger_id) }));

@@ -21,6 +21,7 @@ from core.siting.whole.search import Rank, Ranked, Search
 from core.siting.whole.tables import Tables
 
 _QUICK_EFFORT = 0.25
+_MANY_PORTS = 8
 
 
 class PricedGoal(Goal):
@@ -109,8 +110,8 @@ class PricedGoal(Goal):
         if not siting.bound:
             return ""
         return (
-            f"No choice of sites can lower the {self.aim} by more than {100 * siting.gap:.0f} %; that bound leaves "
-            "out trench and the ports for outages, so the true gap is far smaller."
+            f"Other sites could lower the {self.aim} by {100 * siting.gap:.0f} % at the very most, and probably by "
+            "far less."
         )
 
     def notes(self, design: Design, siting: Siting) -> Iterator[str]:
@@ -121,31 +122,53 @@ class PricedGoal(Goal):
                 {"siting.time_limit_s": min(6 * self.settings.time_limit_s, 86_400)},
             )
         yield from self.cover_share.notes(design)
+        yield from self._enlarged_note(design)
+
+    def _enlarged_note(self, design: Design) -> Iterator[str]:
+        """An existing charger must open, and is then sized for the drivers near it, which the search cannot avoid."""
+        edits = design.scenario.sites.model_dump(mode="json")["edits"]
+        added_at = {
+            site: int(added)
+            for site, added in zip(design.stations, design.sizes.ports_to_add, strict=True)
+            if site.existing_ports and not site.required and edits.get(site.id, {}).get("max_ports") is None
+        }
+        if (ports := sum(added_at.values())) >= _MANY_PORTS:
+            capped = {site.id: edits.get(site.id, {}) | {"max_ports": site.existing_ports} for site in added_at}
+            yield Note(
+                f"The plan adds {ports:,} ports at existing chargers, as drivers go to the nearest. Building only "
+                "elsewhere may cost less.",
+                "Keep them as they stand",
+                {"sites.edits": edits | capped},
+            )
 
     def unserved_note(self, design: Design) -> Iterator[str]:
         """Whether it is the sites, or only the search, that leaves drivers unserved."""
         if design.worst_unserved > NOTICEABLE:
             level = design.design_level
-            verdict = "No choice of the ticked sites can" if self._sites_fall_short(design) else "No plan was found to"
+            cause = self._how_sites_fall_short(design)
+            verdict = "No choice of the ticked sites can" if cause else "No plan was found to"
             yield Note(
-                f"{verdict} serve everyone in N-{level}: {figure(design.worst_unserved)} vehicles an hour go unserved"
-                f"{' in the worst outage' if level else ''}. Tick more sites, or raise the most ports a site.",
+                f"{verdict} serve everyone in N-{level}{cause}: {figure(design.worst_unserved)} vehicles an hour go "
+                f"unserved{' in the worst outage' if level else ''}. Tick more sites, or raise the most ports a site.",
                 "Set the most ports a site",
                 see="sites.max_ports",
             )
 
-    def _sites_fall_short(self, design: Design) -> bool:
-        """Whether all of them together lack the room, or lack a backup in range for some origin."""
+    def _how_sites_fall_short(self, design: Design) -> str:
+        """A clause, if all of them together lack the room, or lack a backup in range for some origin."""
         study, level = self.study, design.design_level
-        if len(design.stations) == len(study.candidates):
-            return True
         site_part, limit = study.network.part[nodes_of(study.candidates)], study.limits(study.candidates).arrivals
         demand = np.bincount(study.network.part[study.demand.origin_node], study.arrivals)
-        if any(np.sort(limit[site_part == part])[::-1][level:].sum() < asked for part, asked in enumerate(demand)):
-            return True
+        room = np.array([np.sort(limit[site_part == part])[::-1][level:].sum() for part in range(len(demand))])
+        if room[demand.argmax()] < demand.max():
+            return ", as together they have too little room"
+        if (room < demand).any():
+            return ", as too few are on the roads that are cut off from the rest"
         lacking = (np.isfinite(design.problem.minutes).sum(axis=1) <= level) & (study.arrivals > 0)
         origins = study.demand.origin_node[lacking]
         in_range = np.zeros(len(origins), dtype=int)
         for minutes in study.roads.drive_tables(origins, nodes_of(study.candidates)):
             in_range += np.isfinite(minutes).sum(axis=0)
-        return bool((in_range <= level).any())
+        if (in_range <= level).any():
+            return ", as some drivers have too few in range"
+        return ", as those that drivers can reach are full" if len(design.stations) == len(study.candidates) else ""

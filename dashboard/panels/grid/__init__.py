@@ -32,6 +32,9 @@ def _substations(shown: Shown) -> Content:
                 f"Feeds {counted(len(load.stations), 'station')}. Peak {power(load.peak_n0_kva, 'VA')}, and "
                 f"{power(load.peak_n1_kva, 'VA')} in the worst station outage.{verdict}"
             ),
+            html.P(
+                "The curve is each hour's mean. The peak is a moment when many ports draw at once.", className="quiet"
+            ),
             button(f"Switch this substation {'on' if off else 'off'}", "toggle", load.site.id),
             *aside,
         ],

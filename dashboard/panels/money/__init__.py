@@ -2,6 +2,7 @@
 
 from dash import html
 
+from core.flows.outages import NOTICEABLE
 from core.runtime.words import money
 from dashboard.panels.frame import WORKING, Content, Panel, Shown, View
 from dashboard.panels.money import figures
@@ -44,10 +45,11 @@ def _cost(shown: Shown) -> Content:
     totals = [plan.costs(sizes).total.sum() for sizes in plan.sizes_by_case]
     rows = [
         (
-            f"N-{level}{' (this plan)' * (level == plan.design_level)}",
+            (html.B if level == plan.design_level else html.Span)(f"N-{level}"),
             f"{sizes.ports.sum():,}",
             money(total),
             f"+{money(total - totals[0])}" if level else "",
+            "yes" if plan.outages.worst_unserved(level) <= NOTICEABLE else "no",
         )
         for level, (sizes, total) in enumerate(zip(plan.sizes_by_case, totals, strict=True))
     ]
@@ -60,9 +62,11 @@ def _cost(shown: Shown) -> Content:
                 [(label, money(getattr(plan.yearly, part).sum())) for part, label in _YEARLY.items()],
             ),
             html.H2("What security costs"),
-            table(["Sized for", "Ports", currency, "Over N-0"], rows),
+            table(["Sized for", "Ports", currency, "Over N-0", "Serves all"], rows),
             html.P(
-                "For the same stations. All prices but the port's are assumed until you set them.", className="quiet"
+                "For the same stations, as far as their sites have room; this plan is in bold. All prices "
+                "but the port's are assumed until you set them.",
+                className="quiet",
             ),
             button("Edit prices", "reveal", "costs.port"),
         ],

@@ -33,7 +33,7 @@ _COST_MARKERS = {
 def service(point: Point) -> str:
     """The mean drive, or what is wrong with the plan."""
     if point.served_pct < 100:
-        return f"serves only {percent(point.served_pct / 100)}"
+        return f"{percent(point.served_pct / 100)} served"
     return duration(point.mean_drive_min) + ("" if point.serves_all else ", fails in an outage")
 
 

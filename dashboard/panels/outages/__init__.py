@@ -6,6 +6,7 @@ import numpy as np
 from dash import html
 
 from core.design.critical import critical_cases, critical_order
+from core.results import story
 from core.runtime.words import unbroken
 from dashboard.panels.frame import Content, Panel, Shown, View
 from dashboard.panels.outages.figures import heat_map, statistics_rows
@@ -38,11 +39,10 @@ def _cases(level: int, shown: Shown) -> Content:
         heat_map(plan, outs, loads[:, :count], shown.selected),
         [
             html.H2(f"Most critical {'stations' if level == 1 else 'pairs'}"),
+            html.P(f"Click one to see it on the map. {story.knock_on(plan)}", className="quiet"),
             html.Ol(ranking),
             html.P(
-                f"Click a case to see it on the map. The heat map has the cars an hour that "
-                f"each station is sized for.{scope}",
-                className="quiet",
+                f"A cell has a station's cars an hour in that outage; its colour is the rise.{scope}", className="quiet"
             ),
         ],
     )

@@ -81,7 +81,7 @@ def heat_map(plan: Plan, outs: list[tuple[int, ...]], loads: Floats, selected: i
         zmin=_OFF_TINT * most,
         zmax=most,
         colorbar={
-            "title": "Extra<br>cars/h",
+            "title": "Colour: rise<br>in cars/h",
             "thickness": 10,
             "lenmode": "pixels",
             "len": 150,

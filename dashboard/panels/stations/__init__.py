@@ -3,7 +3,7 @@
 from dash import html
 
 from dashboard.panels.frame import WORKING, Content, Panel, Shown, View, data_grid, empty
-from dashboard.panels.parts import button, table
+from dashboard.panels.parts import attributes, button, table
 from dashboard.panels.stations.figures import by_station
 
 _WORTH_TELLING_PER_H = 0.05  # cars; fewer would be shown as 0.0
@@ -44,4 +44,5 @@ PANEL = Panel(
         "figures": View("All sizing figures", is_detail=True),
     },
     grid=data_grid("stations"),
+    tools=(html.Span("Untick a station to switch it off.", className="quiet", **attributes(data_view="coping")),),
 )

@@ -47,13 +47,13 @@ def _count_next(shown: Shown) -> Content:
         )
         for number, road in enumerate(roads, 1)
     ]
-    header = ["Count these next", "Vehicles a day, 80 % range", "The area's range narrows, with those above, by"]
+    header = ["Count these next", "Vehicles a day, 80 % range", "Doubt about total traffic falls by, so far"]
     return Content(aside=[table(header, rows)])
 
 
 def _safe_bets(shown: Shown) -> Content:
     if (bets := shown.study("safe_bets")) is None:
-        return Content(aside=[html.P(f"Siting afresh under {DRAWS} other demands…", className="quiet working")])
+        return Content(aside=[html.P(f"Making {DRAWS} trial plans…", className="quiet working")])
     shown.for_scripts["safeBets"] = bets["safe_bet"].astype(bool).tolist()
     rows = [
         (
