@@ -87,6 +87,8 @@ def sliders():
             yield _against(f"a slider's first answer, {city}, against an empty background callback", first, empty, 4)
             yield _against("the same until it settles", last, empty, 16)
             yield _against("opening a link", _medians_ms(planner, links)[0], empty, 4)
+        with _opened(city) as planner:
+            yield _against("the same on another server", _medians_ms(planner, links)[0], empty, 4)
 
 
 BENCHMARKS = {"switching": switching, "sliders": sliders}

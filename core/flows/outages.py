@@ -6,7 +6,6 @@ sum is solved for and kept.
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,11 +15,13 @@ from scipy import sparse
 from core.flows.assignment import Assigner, Assignment, AssignmentProblem
 from core.flows.assignment.transport import Shipments, reship
 from core.runtime.arrays import Bools, Floats, Ints, sums
-from core.runtime.jit import THREADS, compiled
+from core.runtime.jit import compiled
+from core.runtime.threads import in_threads
 
 UNSERVED, VEHICLE_MINUTES, BEYOND_REACH = -3, -2, -1
 NOTICEABLE = 1e-6  # cars an hour; less is rounding
 _BLOCK_CELLS = 2_000_000
+_TRIPS_WORTH_THREADS = 4_000
 _CASES_AHEAD = 32  # that threads may solve, and hold in memory, before they are wanted
 
 
@@ -176,7 +177,9 @@ def _case_by_case(
         return np.append(result.load, totals), result, trips
 
     def started_from(trips: Shipments, outs: list[int]) -> Iterable[Shipments | None]:
-        return [None] * len(outs) if redraw else _reshipped(problem, trips, outs)
+        if redraw:
+            return [None] * len(outs)
+        return _reshipped(problem, trips, outs) if len(trips.flow) > _TRIPS_WORTH_THREADS else [trips] * len(outs)
 
     normal, base, base_trips = solve((), None)
     single = np.empty((stations, stations + 3))
@@ -210,15 +213,13 @@ def _case_by_case(
     return Outages(normal, single, joint, has_pairs=with_pairs)
 
 
-def _reshipped(problem: AssignmentProblem, trips: Shipments, outs: list[int]) -> Iterator[Shipments]:
+def _reshipped(problem: AssignmentProblem, trips: Shipments, outs: list[int]) -> Iterable[Shipments]:
     """With each of these stations out as well, under station limits alone: the slow part, which threads share."""
 
     def without(out: int) -> Shipments:
         return reship(problem.cost, trips, problem.station_limit, np.arange(problem.stations) != out)
 
-    with ThreadPoolExecutor(THREADS) as pool:
-        for first in range(0, len(outs), _CASES_AHEAD):
-            yield from pool.map(without, outs[first : first + _CASES_AHEAD])
+    return in_threads(without, outs, _CASES_AHEAD)
 
 
 def _changed(before: Assignment, after: Assignment, stations: int) -> Bools:

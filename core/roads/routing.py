@@ -13,6 +13,7 @@ from core.roads.hierarchy import Hierarchy, side_by_side
 from core.roads.network import Network
 from core.runtime.arrays import Bools, Floats, Ints, sums
 from core.runtime.jit import compiled
+from core.runtime.threads import in_threads
 
 _WORTH_THREADS = 200_000  # node visits
 
@@ -157,11 +158,14 @@ class Roads:
         by_time, by_length = (
             graph.hierarchy.weighted(graph.tail, graph.head, weight) for weight in (self.minutes, self.length_m)
         )
-        for sites in side_by_side(site_node):
+
+        def table(sites: Ints) -> Floats:
             minutes = by_time.table(origin_node, sites)
             if len(self._might_pass_range(minutes)):
                 minutes[by_length.table(origin_node, sites) > self.farthest_m] = np.inf
-            yield minutes
+            return minutes
+
+        return in_threads(table, side_by_side(site_node))
 
     def _might_pass_range(self, minutes: Floats) -> Ints:
         """No path is longer than its time at top speed, which spares most sites a second search."""

@@ -13,7 +13,6 @@ from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-THREADS = 2  # fixed, so that work is split alike on every machine
 LANES = 128  # long sums are kept in this many parts, which any processor adds side by side and rounds alike
 
 _compiling = event.TimingListener()

@@ -6,6 +6,8 @@ from typing import Any
 
 from core.operation.state import State
 from core.results.plan import Plan
+from core.results.solution import kept_ids, solution_of
+from core.roads.basemap import load_basemap
 from core.runtime.errors import ChargeplanError, InputError
 from core.runtime.storage import digest
 from core.scenario import Scenario
@@ -32,6 +34,26 @@ def keep(plan: Plan) -> str:
     cache.set(f"plan/{key}", plan)
     cache.set(f"stations/{key}", (_choice_key(plan.scenario), plan.ids))
     return key
+
+
+def keep_for_links(plan: Plan, key: str) -> None:
+    """Only a plan that its link would give exactly.
+
+    One that came from a link may have notes on that, and a proven one is exported with its stations only from a link.
+    """
+    if plan.siting.status != "optimal" and not kept_ids(plan.scenario):
+        linked = plan.scenario.model_copy(update={"solution": solution_of(plan)})
+        backend().workspace.cache.set(f"linked/{digest(linked)}", key)
+
+
+def made_before(scenario: Scenario) -> tuple[str, Plan] | None:
+    """The finished plan that a link was copied from, and its key, if it is still here and the map is the same."""
+    workspace = backend().workspace
+    key = scenario.solution and workspace.cache.get(f"linked/{digest(scenario)}")
+    if not key or (plan := workspace.cache.get(f"plan/{key}")) is None:
+        return None
+    then, now = plan.study.basemap, load_basemap(scenario.area, workspace)
+    return (key, plan) if (then.key, then.chargers_key) == (now.key, now.chargers_key) else None
 
 
 def _choice_key(scenario: Scenario) -> str:

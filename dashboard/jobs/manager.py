@@ -59,6 +59,7 @@ class JobManager(BaseBackgroundCallbackManager):
             process.start_when_ready(job, request)
 
     def get_progress(self, key: str) -> list[dict[str, Any]] | None:
+        """Only what is new, as each report makes Dash visit every component of the page."""
         with suppress(StorageError):
             self.book.watch(key)
             status = self.book.read(key, "status") or {"stage": "Waiting", "done": 0}
@@ -66,8 +67,11 @@ class JobManager(BaseBackgroundCallbackManager):
                 ahead = len(self.book.ahead_of(key))
                 busy = ahead >= self.book.settings.max_jobs
                 status["stage"] = f"Waiting in the queue, {ahead} ahead" if busy else self._starting()
-            # The clock shows the page that the server still answers.
-            return [{**status, "stage": status.get("news") or status["stage"], "pid": None, "clock": int(time.time())}]
+            # The clock shows the page that the server still answers, and repeats a report that was lost.
+            report = {**status, "stage": status.get("news") or status["stage"], "pid": None, "clock": int(time.time())}
+            if report != self.book.read(key, "told"):
+                self.book.write(key, "told", report)
+                return [report]
         return None
 
     def _starting(self) -> str:

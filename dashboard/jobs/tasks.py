@@ -18,6 +18,7 @@ from dashboard.backend.settings import backend
 log = logging.getLogger(__name__)
 Report = Callable[[dict[str, Any]], None]
 _DRAFT_AFTER_S = 0.6
+_NODES_OF_A_CITY = 1_000
 
 
 def perform(report: Report, request: Any) -> dict[str, Any]:
@@ -41,12 +42,19 @@ def perform(report: Report, request: Any) -> dict[str, Any]:
     raise InputError("The request names no task. Reload the page.")
 
 
+def _publish_roads(plan: Plan) -> None:
+    network = plan.study.network
+    backend().workspace.cache.remember(f"roads/{network.key}", lambda: payloads.roads(network))
+
+
 def _publish(plan: Plan) -> str:
-    cache, network = backend().workspace.cache, plan.study.network
-    cache.remember(f"roads/{network.key}", lambda: payloads.roads(network))
+    """A city's job also writes the page's reply. A small plan's is quicker in a web worker, which is warm."""
+    _publish_roads(plan)
+    if plan.study.network.nodes < _NODES_OF_A_CITY:
+        return plans.keep(plan)
     _ = plan.use, plan.ranges  # so that no web request has to work them out
     key = plans.keep(plan)
-    cache.set(f"reply/{key}", payloads.plan_with_state(plan, plan.state(())))
+    backend().workspace.cache.set(f"reply/{key}", payloads.plan_with_state(plan, plan.state(())))
     return key
 
 
@@ -55,6 +63,10 @@ def _plan(report: Report, data: Any, shown: Any) -> dict[str, Any]:
     check_limit("scenario_mb", len(json.dumps(data)) / 1e6)
     # The name and the outage are applied when the plan is shown, so changing them makes no new one.
     scenario = parse_untrusted(data).model_copy(update={"name": "", "outage": ()})
+    if made := plans.made_before(scenario):
+        key, plan = made
+        _publish_roads(plan)
+        return {"plan": key}
     timers: list[threading.Timer] = []
 
     def show(make_draft: Callable[[], Plan]) -> None:
@@ -83,4 +95,6 @@ def _plan(report: Report, data: Any, shown: Any) -> dict[str, Any]:
         on_first=lambda first: report({"draft": _publish(first)}),
         shown=plans.stations_for(scenario, shown),
     )
-    return {"plan": _publish(plan)}
+    key = _publish(plan)
+    plans.keep_for_links(plan, key)
+    return {"plan": key}

@@ -2,6 +2,7 @@ import gzip
 import re
 import sys
 import threading
+from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
@@ -9,11 +10,14 @@ import psutil
 import pytest
 import requests
 
+from core.results.solution import solution_of
 from core.runtime.storage import Cache, DiskStore, FolderStore
-from dashboard.backend import settings
+from dashboard.backend import plans, settings
 from dashboard.backend.redis_store import RedisCache, RedisStore
 from dashboard.cli import main
+from dashboard.jobs import tasks
 from dashboard.jobs.book import Book
+from dashboard.jobs.manager import JobManager
 from dashboard.server.app import create_app
 from tests.support.client import Client, link, result_of
 from tests.support.servers import TEN_STATIONS, Server, Worker, eventually
@@ -183,3 +187,34 @@ def test_the_newer_request_wins_in_whatever_order_they_arrive(app_with, arrival)
         True,
         [],
     )
+
+
+def test_a_link_reuses_the_finished_plan_unless_it_is_gone_or_the_map_has_changed(app_with, monkeypatch):
+    app_with()
+    cache, example = settings.backend().workspace.cache, {"siting": {"goal": "whole_cost"}}
+
+    def made(scenario):
+        return tasks.perform(lambda news: None, {"task": "plan", "scenario": scenario})["plan"]
+
+    key = made(example)
+    plan = cache.get(f"plan/{key}")
+    linked = example | {"name": "Shared", "solution": solution_of(plan).model_dump(mode="json")}
+    assert made(linked) == key
+    with monkeypatch.context() as patch:
+        patch.setattr(plans, "load_basemap", lambda *_: replace(plan.study.basemap, key="newer"))
+        assert made(linked) != key
+    cache.set(f"plan/{key}", None)
+    again = cache.get(f"plan/{made(linked)}")
+    assert (again.ids, again.warnings, again.siting.objective) == (plan.ids, plan.warnings, plan.siting.objective)
+
+
+def test_a_jobs_progress_is_sent_when_it_is_new(app_with, monkeypatch):
+    app_with()
+    manager = JobManager(settings.backend())
+    monkeypatch.setattr("time.time", lambda: 1e9)
+    manager.book.write("job", "status", {"stage": "Choosing stations"})
+    assert [manager.get_progress("job") is None for _ in range(2)] == [False, True]
+    manager.book.write("job", "status", {"stage": "Routing drivers"})
+    assert manager.get_progress("job")[0]["stage"] == "Routing drivers"
+    monkeypatch.setattr("time.time", lambda: 1e9 + 1)
+    assert manager.get_progress("job")[0]["stage"] == "Routing drivers"

@@ -124,7 +124,8 @@ class AssignmentProblem:
         return self.roads.graph.section_flow(self.via, self.origin_node[origin], station, flow)
 
     def over_limit(self, section_flow: Floats) -> Ints:
-        return np.flatnonzero(section_flow > self.section_limit * (1 + 1e-9) + 1e-9)
+        over = np.flatnonzero(section_flow > self.section_limit)
+        return over[section_flow[over] > self.section_limit[over] * (1 + 1e-9) + 1e-9]
 
 
 @dataclass(frozen=True)

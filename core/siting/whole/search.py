@@ -2,13 +2,14 @@
 
 import itertools
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from core.runtime.arrays import Bools, Ints
-from core.runtime.jit import THREADS, clock
+from core.runtime.jit import clock
+from core.runtime.threads import THREADS, in_threads
 from core.siting.whole.annealing import Found, Schedule, anneal, moved, scores_after
 from core.siting.whole.loads import NO_SITE
 from core.siting.whole.records import Drives, Model, Terms
@@ -86,7 +87,9 @@ class Search:
         moves = min(moves // chains, int(self.effort * _MOVES_A_SWAP * swaps))
         found = self._chains(rough, [start] * chains, Schedule(moves, hottest=0.06, coldest=0.003))
         if fine.drives is not rough.drives:
-            starts = [each.layout if self.terms.rationed else completed(fine, each.layout) for each in found[:THREADS]]
+            starts = [each.layout for each in found[:THREADS]]
+            if not self.terms.rationed:
+                starts = list(in_threads(partial(completed, fine), starts))
             moves = self._moves(fine, len(starts[0]), _FINE_WORK)
             found = self._chains(fine, starts, Schedule(moves, hottest=0.008, coldest=0.001))
         best = min(self._exact(each.layout) for each in found)
@@ -103,11 +106,8 @@ class Search:
 
     def _chains(self, model: Model, starts: list[Ints], schedule: Schedule) -> list[Found]:
         """The best first."""
-        with ThreadPoolExecutor(THREADS) as pool:
-            runs = [
-                pool.submit(anneal, model, start, schedule, seed, self._in_time) for seed, start in enumerate(starts)
-            ]
-            found = [run.result() for run in runs]
+        seeds = range(len(starts))
+        found = in_threads(lambda seed: anneal(model, starts[seed], schedule, seed, self._in_time), seeds, len(seeds))
         return sorted(found, key=lambda each: (*np.round(each.score[:2], 9), each.score.objective))
 
     def _descend(self, model: Model, best: Ranked) -> Ranked:
@@ -144,7 +144,8 @@ class Search:
         if not moves:
             return
         table = np.array(moves, dtype=np.int64)
-        unserved, shortfall, objective = scores_after(model, layout, table).round(9).T
+        scores = in_threads(partial(scores_after, model, layout), np.array_split(table, THREADS))
+        unserved, shortfall, objective = np.vstack(list(scores)).round(9).T
         is_short = not self.terms.rationed and (best.rank.worst_unserved or best.rank.uncovered)
         mends = (table[:, 0] == NO_SITE) & bool(is_short and not best.rank.overspent)
         for row in np.lexsort((objective, ~mends, shortfall, unserved)):

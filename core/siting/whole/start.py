@@ -57,8 +57,9 @@ def _add_backup(model: Model, is_open: Bools) -> None:
 
 def _add_room(model: Model, is_open: Bools) -> None:
     drives, part, limit = model.drives, model.sites.part, site_limits(model)
+    in_range = np.isfinite(drives.minutes)
     for here in (part == each for each in np.unique(part)):
-        demand = drives.arrivals @ np.isfinite(drives.minutes[here]).any(axis=0)
+        demand = drives.arrivals @ in_range[here].any(axis=0)
         if _room_in_outage(limit[here], model.terms.level) < demand:
             is_open[here] |= demand > 0
             continue
