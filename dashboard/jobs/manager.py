@@ -40,6 +40,8 @@ class JobManager(BaseBackgroundCallbackManager):
         number = request["id"] if isinstance(request.get("id"), int) else 0
         try:
             self.book.submit(key, digest(request.get("channel", key)), number)
+            if request.get("only_news"):
+                self.book.write(key, "told", {})
             self._start(key, request)
         except ChargeplanError as error:
             return _REFUSED + str(error).encode().hex()
@@ -59,7 +61,7 @@ class JobManager(BaseBackgroundCallbackManager):
             process.start_when_ready(job, request)
 
     def get_progress(self, key: str) -> list[dict[str, Any]] | None:
-        """Only what is new, as each report makes Dash visit every component of the page."""
+        """A request with `only_news` gets no repeats, as each report makes Dash visit every component of the page."""
         with suppress(StorageError):
             self.book.watch(key)
             status = self.book.read(key, "status") or {"stage": "Waiting", "done": 0}
@@ -69,7 +71,9 @@ class JobManager(BaseBackgroundCallbackManager):
                 status["stage"] = f"Waiting in the queue, {ahead} ahead" if busy else self._starting()
             # The clock shows the page that the server still answers, and repeats a report that was lost.
             report = {**status, "stage": status.get("news") or status["stage"], "pid": None, "clock": int(time.time())}
-            if report != self.book.read(key, "told"):
+            if (told := self.book.read(key, "told")) is None:
+                return [report]
+            if report != told:
                 self.book.write(key, "told", report)
                 return [report]
         return None

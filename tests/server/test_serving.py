@@ -2,6 +2,7 @@ import gzip
 import re
 import sys
 import threading
+import time
 from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -208,13 +209,16 @@ def test_a_link_reuses_the_finished_plan_unless_it_is_gone_or_the_map_has_change
     assert (again.ids, again.warnings, again.siting.objective) == (plan.ids, plan.warnings, plan.siting.objective)
 
 
-def test_a_jobs_progress_is_sent_when_it_is_new(app_with, monkeypatch):
+@pytest.mark.parametrize("only_news", [False, True])
+def test_a_jobs_progress_is_repeated_unless_only_news_is_asked_for(app_with, monkeypatch, only_news):
     app_with()
-    manager = JobManager(settings.backend())
-    monkeypatch.setattr("time.time", lambda: 1e9)
-    manager.book.write("job", "status", {"stage": "Choosing stations"})
-    assert [manager.get_progress("job") is None for _ in range(2)] == [False, True]
-    manager.book.write("job", "status", {"stage": "Routing drivers"})
-    assert manager.get_progress("job")[0]["stage"] == "Routing drivers"
-    monkeypatch.setattr("time.time", lambda: 1e9 + 1)
-    assert manager.get_progress("job")[0]["stage"] == "Routing drivers"
+    manager, now = JobManager(settings.backend()), time.time()
+    monkeypatch.setattr("dashboard.jobs.process.start_when_ready", lambda job, request: None)
+    monkeypatch.setattr("time.time", lambda: now)
+    job = manager.call_job_fn("job", None, [{"only_news": only_news}], None)
+    manager.book.write(job, "status", {"stage": "Choosing stations"})
+    assert [manager.get_progress(job) is None for _ in range(2)] == [False, only_news]
+    manager.book.write(job, "status", {"stage": "Routing drivers"})
+    assert manager.get_progress(job)[0]["stage"] == "Routing drivers"
+    monkeypatch.setattr("time.time", lambda: now + 1)
+    assert manager.get_progress(job)[0]["stage"] == "Routing drivers"

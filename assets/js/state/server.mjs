@@ -89,7 +89,9 @@ export class Slot {
     return new Promise((resolve, reject) => {
       this.#job = { resolve, reject, onProgress };
       this.#listen();
-      setProps(`${this.name}-request`, { data: { ...task, id: ++this.#count, channel: this.channel } });
+      setProps(`${this.name}-request`, {
+        data: { ...task, id: ++this.#count, channel: this.channel, only_news: true },
+      });
     });
   }
 
