@@ -3,10 +3,13 @@
 import numpy as np
 
 from core.design.critical import critical_order
+from core.equipment.costs import port_price
 from core.flows.outages import NOTICEABLE
 from core.results.plan import Plan
 from core.results.reach import reach_by_group
 from core.runtime.words import between, counted, duration, figure, money, percent, power, roughly
+
+PER_KWH_REMARK = "repays the works; electricity is extra"
 
 
 def when(plan: Plan) -> str:
@@ -14,15 +17,12 @@ def when(plan: Plan) -> str:
     return f"within {counted(years, 'year')}" if years else "now"
 
 
-PER_KWH_REMARK = "repays the works; electricity is extra"
-
-
 def cost_remark(plan: Plan) -> str:
     """What more or less demand would need, with the kerbside chargers. It is no forecast of an overrun."""
-    at_kerbs = float(plan.study.kerbside.cost.sum()) if plan.study.kerbside else 0.0
-    low, high = (money(each + at_kerbs) for each in plan.ranges.cost)
     if not plan.goal.builds:
         return ""
+    at_kerbs = float(plan.study.kerbside.cost.sum()) if plan.study.kerbside else 0.0
+    low, high = (money(each + at_kerbs) for each in plan.ranges.cost)
     return f"serving all may take {high}" if plan.normal.unserved > NOTICEABLE else f"likely need {between(low, high)}"
 
 
@@ -143,6 +143,6 @@ def _room_assumed(plan: Plan) -> str:
 
 def _prices_assumed(plan: Plan) -> str:
     prices = plan.scenario.costs
-    port = plan.study.rule.charger.port_price_usd if prices.port is None else prices.port
+    port = port_price(plan.study.rule.charger, prices)
     each = f": {money(port)} {prices.currency} a port" if port else ""
     return f"Prices are planning figures, not quotes{each}."

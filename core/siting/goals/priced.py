@@ -18,6 +18,7 @@ from core.runtime.words import Note, figure
 from core.siting.goals.goal import Goal, Siting, Watcher
 from core.siting.whole.records import Terms
 from core.siting.whole.search import Rank, Ranked, Search
+from core.siting.whole.start import room_in_outage
 from core.siting.whole.tables import Tables
 
 _QUICK_EFFORT = 0.25
@@ -126,7 +127,7 @@ class PricedGoal(Goal):
 
     def _enlarged_note(self, design: Design) -> Iterator[str]:
         """An existing charger must open, and is then sized for the drivers near it, which the search cannot avoid."""
-        edits = design.scenario.sites.model_dump(mode="json")["edits"]
+        edits = design.scenario.sites.model_dump(mode="json", include={"edits"})["edits"]
         added_at = {
             site: int(added)
             for site, added in zip(design.stations, design.sizes.ports_to_add, strict=True)
@@ -159,7 +160,7 @@ class PricedGoal(Goal):
         study, level = self.study, design.design_level
         site_part, limit = study.network.part[nodes_of(study.candidates)], study.limits(study.candidates).arrivals
         demand = np.bincount(study.network.part[study.demand.origin_node], study.arrivals)
-        room = np.array([np.sort(limit[site_part == part])[::-1][level:].sum() for part in range(len(demand))])
+        room = np.array([room_in_outage(limit[site_part == part], level) for part in range(len(demand))])
         if room[demand.argmax()] < demand.max():
             return ", as together they have too little room"
         if (room < demand).any():

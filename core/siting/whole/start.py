@@ -60,15 +60,16 @@ def _add_room(model: Model, is_open: Bools) -> None:
     in_range = np.isfinite(drives.minutes)
     for here in (part == each for each in np.unique(part)):
         demand = drives.arrivals @ in_range[here].any(axis=0)
-        if _room_in_outage(limit[here], model.terms.level) < demand:
+        if room_in_outage(limit[here], model.terms.level) < demand:
             is_open[here] |= demand > 0
             continue
-        while _room_in_outage(limit[here & is_open], model.terms.level) < demand:
+        while room_in_outage(limit[here & is_open], model.terms.level) < demand:
             free = here & ~is_open
             is_open[_most_saving(model, is_open, free & (limit >= np.median(limit[free])))] = True
 
 
-def _room_in_outage(limits: Floats, level: int) -> float:
+def room_in_outage(limits: Floats, level: int) -> float:
+    """The arrivals that stations with these limits can take when the `level` largest are out."""
     return float(np.sort(limits)[::-1][level:].sum())
 
 
