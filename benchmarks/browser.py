@@ -25,7 +25,7 @@ MEASURE = """async ([name, value]) => {
   };
   const actions = {
     empty: () => set("probe", value),
-    emptyJob: () => set("study-request", { id: -value }),
+    emptyJob: () => set("analysis-request", { id: -value }),
     toggle: () => shown(() => stations[(value >> 1) % stations.length].dispatchEvent(new Event("contextmenu"))),
     pan: () => chargeplan.map.panBy([value % 2 ? 150 : -150, 0], { animate: false }),
     link: () => shown(() => { history.replaceState(null, "", "#"); location.hash = value }),

@@ -14,7 +14,7 @@ if __name__ == "__main__":  # every job imports this module again, and must not 
         app = create_app(opening)
         app.layout.children += [dcc.Store(id="probe"), dcc.Store(id="echo")]
         app.callback(Output("echo", "data"), Input("probe", "data"), prevent_initial_call=True)(lambda value: value)
-        for source in ("echo", "study-result"):
+        for source in ("echo", "analysis-result"):
             app.clientside_callback("() => { window.echoed?.() }", Input(source, "data"), prevent_initial_call=True)
         return app
 

@@ -12,8 +12,8 @@ from benchmarks import Line, study
 from benchmarks.traffic_fit import Sample, fit_constants, read_areas
 from core.demand.counts.checks import RANGE_SDS
 from core.demand.counts.learning import Learner
-from core.demand.counts.places import Places
 from core.demand.counts.streets import streets_of
+from core.demand.counts.stretches import Stretches
 from core.demand.traffic import estimate_traffic
 from core.inputs.workspace import Workspace
 from core.scenario.traffic import Count, TrafficSettings
@@ -39,12 +39,12 @@ class Score(NamedTuple):
         return cls(*rms, *median, 100 * np.mean(np.abs(error) <= RANGE_SDS * sd))
 
 
-def by_released_rule(area, places):
+def by_released_rule(area, stretches):
     """Each class times its median ratio of count to estimate. It has the benefit of today's matching."""
-    ratio, road_class = places.per_day / places.total(area.usual), area.streets.road_class
+    ratio, road_class = stretches.per_day / stretches.total(area.usual), area.streets.road_class
     per_day = area.usual.copy()
-    for each in np.unique(road_class[places.first_line]):
-        per_day[road_class == each] *= np.median(ratio[road_class[places.first_line] == each])
+    for each in np.unique(road_class[stretches.first_line]):
+        per_day[road_class == each] *= np.median(ratio[road_class[stretches.first_line] == each])
     return per_day
 
 
@@ -54,9 +54,9 @@ def errors(area, constants, given, unseen):
     released = per_day = area.usual
     sd = constants.by_class.total(streets.is_minor[lines])
     if len(given):
-        places = Places.of([area.given[index] for index in given], area.per_day[given])
-        learner = Learner.of(streets, places, area.terms, constants)
-        released, per_day = by_released_rule(area, places), learner.spread_out(streets, area.usual)
+        stretches = Stretches.of([area.given[index] for index in given], area.per_day[given])
+        learner = Learner.of(streets, stretches, area.terms, constants)
+        released, per_day = by_released_rule(area, stretches), learner.spread_out(streets, area.usual)
         sd = learner.log_sd(streets, np.array(lines))
     totals = [[each[list(area.scored[index].lines)].sum() for index in unseen] for each in (released, per_day)]
     return np.vstack([np.log(totals / area.per_day[unseen]), sd])

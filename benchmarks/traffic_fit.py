@@ -11,18 +11,18 @@ from scipy.sparse.csgraph import connected_components
 from core.demand.counts.constants import Constants
 from core.demand.counts.field import Spread
 from core.demand.counts.matching import match_counts
-from core.demand.counts.places import Places
 from core.demand.counts.streets import Streets
+from core.demand.counts.stretches import Stretches
 from core.demand.counts.trend import Trend, trend_terms
 from core.demand.traffic import traffic_by_class
 from core.inputs.workspace import Workspace
-from core.roads.basemap import load_basemap
+from core.roads.area_map import load_area_map
 from core.runtime.storage import Cache
 from core.scenario import Scenario
 from core.scenario.traffic import Count
 from tests.support.data import DATA
 
-MOST_PLACES_FITTED = 150  # of one area, so that no city outweighs the rest
+MOST_STRETCHES_FITTED = 150  # of one area, so that no city outweighs the rest
 USUAL_SD, SD_LATITUDE = 0.3, 1.0  # a weak log-normal prior, which keeps every standard deviation above zero
 
 
@@ -43,7 +43,7 @@ class Area:
     def read(cls, counts_file):
         name = counts_file.name.removesuffix("_counts.csv")
         scenario = Scenario(area={"osm_file": str(counts_file.with_name(f"{name}.osm.pbf"))})
-        streets = Streets(load_basemap(scenario.area, Workspace(cache=Cache())).network)
+        streets = Streets(load_area_map(scenario.area, Workspace(cache=Cache())).network)
         traffic = traffic_by_class(streets.network, scenario.traffic)
         usual = streets.total(traffic.today_per_day)
         table = pd.read_csv(counts_file, usecols=["lon", "lat", "vehicles_per_day", "name"], dtype={"name": str})
@@ -81,7 +81,7 @@ def read_areas():
 
 @dataclass
 class Sample:
-    """An area's places as the likelihood sees them."""
+    """An area's stretches as the likelihood sees them."""
 
     log_ratio: np.ndarray
     terms: np.ndarray
@@ -89,13 +89,13 @@ class Sample:
 
     @classmethod
     def of(cls, area):
-        places, field = Places.of(area.given, area.per_day), area.streets.field
-        some = np.random.default_rng(0).permutation(len(places))[:MOST_PLACES_FITTED]
-        lines = places.first_line[some]
+        stretches, field = Stretches.of(area.given, area.per_day), area.streets.field
+        some = np.random.default_rng(0).permutation(len(stretches))[:MOST_STRETCHES_FITTED]
+        lines = stretches.first_line[some]
         weights, is_minor = field.weights[lines], area.streets.is_minor[lines]
         by_kind = [weights[:, np.flatnonzero(field.kind == kind)] for kind in np.unique(field.kind)]
         kernels = [*((each @ each.T).toarray() for each in by_kind), np.diag(~is_minor), np.diag(is_minor)]
-        log_ratio = np.log(places.per_day / places.total(area.usual))[some]
+        log_ratio = np.log(stretches.per_day / stretches.total(area.usual))[some]
         return cls(log_ratio, area.terms[lines].astype(float), np.array(kernels))
 
 

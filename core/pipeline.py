@@ -12,35 +12,31 @@ from core.demand.traffic import estimate_traffic
 from core.design.design import Design, design_stations
 from core.design.study import Study
 from core.design.use import scaled_to_measured
-from core.equipment.rule import Rule
+from core.equipment.sizing_rule import SizingRule
 from core.inputs.attach import with_files_read
 from core.inputs.workspace import Workspace
-from core.residents.places import PREFIX
-from core.residents.study import residents_of
+from core.residents.candidates import PREFIX
+from core.residents.residents import residents_of
 from core.results.advice import warnings_for
 from core.results.plan import Plan
 from core.results.solution import kept_ids, kept_search, kept_stations
-from core.roads.basemap import load_basemap, sites_of
+from core.roads.area_map import load_area_map, sites_of
 from core.roads.sites import Site, check_sites, listed, substations_of
 from core.runtime.arrays import Bools
 from core.runtime.errors import InputError
+from core.runtime.progress import following_stages, stage
 from core.runtime.words import Note
 from core.scenario import Scenario
 from core.siting.goals import GOALS, Goal, Siting, Watcher, goal_of
 
-Progress = Callable[[str, float], None]  # the stage in words, and the share of the work done
 _LONG_PAIRS = 6_000_000  # stations² x origins, from which N-2 takes about a second
-
-
-def _silent(stage: str, done: float) -> None:
-    pass
 
 
 def plan(
     scenario: Scenario,
     workspace: Workspace | None = None,
     *,
-    progress: Progress = _silent,
+    progress: Callable[[str, float], None] | None = None,
     on_draft: Callable[[Callable[[], Plan]], None] | None = None,
     on_first: Callable[[Plan], None] | None = None,
     shown: Sequence[str] = (),
@@ -63,8 +59,22 @@ def plan(
         ChargeplanError: If the scenario cannot be planned. The message names the cause.
     """
     workspace = workspace or Workspace()
-    progress("Loading roads and sites", 0.05)
-    study = prepare(scenario, workspace)
+    with following_stages(progress):
+        with stage(0.05, 0.3, "Loading roads and sites"):
+            study = prepare(scenario, workspace)
+        draft = _sited(study, workspace, on_draft, on_first, shown)
+        with stage(0.65, 0.95, "Trying every outage"):
+            return draft.with_pairs()
+
+
+def _sited(
+    study: Study,
+    workspace: Workspace,
+    on_draft: Callable[[Callable[[], Plan]], None] | None,
+    on_first: Callable[[Plan], None] | None,
+    shown: Sequence[str],
+) -> Plan:
+    """Choose and size the stations. N-2 is solved only if they are sized for it."""
     goal = goal_of(study)
     goal.check()
     kept, notes = kept_stations(study)
@@ -80,38 +90,37 @@ def plan(
         if on_draft:
             on_draft(lambda: sized(first if kept is None else kept))
 
-    progress("Choosing stations", 0.3)
-    if kept is not None and (opened := _as_kept(goal, kept, notes)):
-        if on_first and not opened.solved.has_pairs:
-            on_first(opened)
-        return _finished(opened, progress)
-    found = goal.search(workspace.cache, Watcher(started=answer_first, found=offer_draft))
-    progress("Routing drivers", 0.6)
-    chosen = goal.opened(found.open) if kept is None else kept
-    final = sized(chosen, found)
+    with stage(0.3, 0.3, "Choosing stations"):
+        if kept is not None and (opened := _as_kept(goal, kept, notes)):
+            if on_first and not opened.solved.has_pairs:
+                on_first(opened)
+            return opened
+        found = goal.search(workspace.cache, Watcher(started=answer_first, found=offer_draft))
+    with stage(0.6, 0.65, "Routing drivers"):
+        final = sized(goal.opened(found.open) if kept is None else kept, found)
     if on_first and not final.solved.has_pairs and len(final.ids) ** 2 * len(study.arrivals) > _LONG_PAIRS:
         on_first(final)
-    return _finished(final, progress)
+    return final
 
 
 def prepare(scenario: Scenario, workspace: Workspace) -> Study:
     """Roads, sites, traffic, demand and residents."""
     scenario, notes = with_files_read(scenario, workspace)
-    basemap = load_basemap(scenario.area, workspace).with_junctions_for_own(scenario)
-    sites = GOALS[scenario.siting.goal].offered(sites_of(basemap, scenario.sites, kept_ids(scenario)), scenario.sites)
+    area_map = load_area_map(scenario.area, workspace).with_junctions_for_own(scenario)
+    sites = GOALS[scenario.siting.goal].offered(sites_of(area_map, scenario.sites, kept_ids(scenario)), scenario.sites)
     notes += check_sites(sites, scenario.sites)
-    traffic = estimate_traffic(basemap.network, scenario.traffic, workspace.cache)
+    traffic = estimate_traffic(area_map.network, scenario.traffic, workspace.cache)
     study = Study(
         scenario=scenario,
-        basemap=basemap,
+        area_map=area_map,
         sites=sites,
-        substations=substations_of(basemap.places, scenario.grid, basemap.network),
+        substations=substations_of(area_map.places, scenario.grid, area_map.network),
         traffic=traffic,
-        demand=estimate_demand(basemap.network, traffic, scenario),
-        rule=Rule(scenario.sizing, arrival_shares(scenario)),
-        notes=(*notes, *traffic.notes, *basemap.notes),
+        demand=estimate_demand(area_map.network, traffic, scenario),
+        rule=SizingRule(scenario.sizing, arrival_shares(scenario)),
+        notes=(*notes, *traffic.notes, *area_map.notes),
     )
-    return scaled_to_measured(study).with_residents(residents_of(scenario, basemap, sites, workspace.cache))
+    return scaled_to_measured(study).with_residents(residents_of(scenario, area_map, sites, workspace.cache))
 
 
 def _as_kept(goal: Goal, kept: Bools, notes: list[str]) -> Plan | None:
@@ -140,10 +149,6 @@ def _judged(goal: Goal, design: Design, found: Siting | None, notes: list[str]) 
         siting = replace(siting, status="best_found")
     warnings = (*notes, *_outage_notes(design), *warnings_for(design, goal, siting), *goal.study.notes)
     return Plan.of(design, siting, warnings)
-
-
-def _finished(draft: Plan, progress: Progress) -> Plan:
-    return draft.with_pairs(lambda done: progress("Trying every outage", 0.65 + 0.3 * done))
 
 
 def _outage_notes(design: Design) -> list[str]:

@@ -4,7 +4,7 @@ import mimetypes
 import os
 import sys
 
-from core.runtime.moved import MovedModules
+from core.runtime.released import ReleasedModules
 
 # Jobs already fill the cores; BLAS threads that spin beside them only slow everyone down.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -12,5 +12,5 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 for _suffix, _type in ((".js", "text/javascript"), (".mjs", "text/javascript"), (".css", "text/css")):
     mimetypes.add_type(_type, _suffix)
 
-_RELEASED_MODULES = {"dashboard.app": ["dashboard.server.app"], "dashboard.links": ["dashboard.backend.links"]}
-sys.meta_path.append(MovedModules(_RELEASED_MODULES))
+_RELEASED_MODULES = {"dashboard.app": ["dashboard.server.app"], "dashboard.links": ["dashboard.storage.links"]}
+sys.meta_path.append(ReleasedModules(_RELEASED_MODULES))

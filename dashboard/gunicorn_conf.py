@@ -4,7 +4,7 @@ import os
 from typing import Any
 
 from core.runtime.environment import env_number, env_text
-from dashboard.backend.memory import as_many_as_fit
+from dashboard.host.memory import as_many_as_fit
 
 wsgi_app = "dashboard.wsgi:server"
 bind = f"{os.environ.get('CHARGEPLAN_HOST', '0.0.0.0')}:{os.environ.get('PORT', '8050')}"

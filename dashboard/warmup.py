@@ -4,8 +4,8 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
-from dashboard.backend.interpreter import command_for
-from dashboard.backend.memory import as_many_as_fit
+from dashboard.host.interpreter import command_for
+from dashboard.host.memory import as_many_as_fit
 from dashboard.jobs.compiling import note_compiled
 from dashboard.jobs.warmup import PATHS, warm_up
 

@@ -1,7 +1,7 @@
 """The WSGI entry point: `dashboard.wsgi:server`."""
 
-from dashboard.backend.logs import start_logging
-from dashboard.backend.memory import give_back, share_one_heap
+from dashboard.host.logs import start_logging
+from dashboard.host.memory import give_back, share_one_heap
 from dashboard.server.app import create_app
 
 start_logging()

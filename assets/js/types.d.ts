@@ -70,7 +70,7 @@ interface Solution {
 /** New values by dotted key. */
 type Changes = Record<string, unknown>;
 
-// The payloads, once unpacked: dashboard/backend/payloads.py. Arrivals and flows are cars in the peak hour.
+// The payloads, once unpacked: dashboard/replies/payloads.py. Arrivals and flows are cars in the peak hour.
 
 interface RoadsPayload {
   /** All longitudes and then all latitudes, as steps in millionths of a degree. */
@@ -289,7 +289,7 @@ interface State extends Flows {
   nodes: Int32Array;
 }
 
-/** dashboard/backend/cards.py */
+/** dashboard/replies/cards.py */
 interface Card {
   title: string;
   subtitle: string;
@@ -321,7 +321,7 @@ interface Replies {
   storage: { lasts: boolean };
   scenario: { scenario: Scenario };
   upload: { upload: string };
-  "link/open": { scenario: Scenario; look: LinkedLook };
+  "link/open": { scenario: Scenario; look: LinkedDisplay };
   "link/store": { fragment: string };
   [roads: `roads/${string}`]: RoadsPayload;
 }
@@ -453,7 +453,7 @@ interface ForTheMap {
   countNext?: { lon: number; lat: number }[] | null;
   safeBets?: boolean[] | null;
 }
-interface TabNews extends ForTheMap {
+interface TabReply extends ForTheMap {
   ask: number;
   chart: false | { width?: number; height?: number };
   needs?: object;
@@ -473,7 +473,7 @@ type Trace = {
 
 // The page's own state.
 
-interface Look {
+interface Display {
   layer: string;
   tab: string;
   views: Record<string, string>;
@@ -485,14 +485,14 @@ interface Look {
   pinned?: Snapshot;
 }
 
-type LinkedLook = Partial<Look> & { centre?: [lat: number, lon: number]; zoom?: number };
+type LinkedDisplay = Partial<Display> & { centre?: [lat: number, lon: number]; zoom?: number };
 
 interface App extends ForTheMap {
   config: Config;
   map: L.Map;
   /** Replaced on every edit, never changed in place. */
   scenario: Scenario;
-  look: Look;
+  display: Display;
   /** Of the plan on the server. */
   key: string | null;
   plan: Plan | null;

@@ -7,8 +7,8 @@ import numpy as np
 
 from core.demand.counts.checks import CountChecks
 from core.demand.counts.matching import match_counts
-from core.demand.counts.places import Places
 from core.demand.counts.streets import Streets, streets_of
+from core.demand.counts.stretches import Stretches
 from core.demand.counts.survey import MatchedCounts, Survey
 from core.demand.counts.trend import trend_terms
 from core.demand.hours import day_shares
@@ -96,11 +96,13 @@ def _matched(streets: Streets, counts: Sequence[Count], cache: Cache) -> Matched
         default_per_day = streets.total(default.today_per_day)
         matches = match_counts(streets, counts, default_per_day)
         roads = [streets.label(match.lines[0]) if match.lines else "" for match in matches]
-        places = Places.of(matches, np.array([count.vehicles_per_day for count in counts]))
-        if not len(places):
+        stretches = Stretches.of(matches, np.array([count.vehicles_per_day for count in counts]))
+        if not len(stretches):
             return MatchedCounts(matches, roads, None)
         terms = cache.remember(f"trend/{network.key}", lambda: trend_terms(streets, default.minutes))
-        return MatchedCounts(matches, roads, Survey.of(streets, places, default_per_day=default_per_day, terms=terms))
+        return MatchedCounts(
+            matches, roads, Survey.of(streets, stretches, default_per_day=default_per_day, terms=terms)
+        )
 
     figures = np.array([(count.lon, count.lat, count.vehicles_per_day) for count in counts])
     names = [(count.name, count.road) for count in counts]

@@ -1,17 +1,15 @@
 """What a given set of stations needs: drivers assigned, every outage tried, ports sized and feeders laid."""
 
-import copy
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from functools import cached_property
-from typing import ClassVar, Self
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
-from core.design.study import DAYS_A_YEAR, LightlyPickled, Study
+from core.design.study import DAYS_A_YEAR, Study
 from core.equipment.costs import Costs, YearlyCosts, station_costs
 from core.equipment.energy import hourly_energy_kwh
-from core.equipment.rule import SiteLimits, Sizes
+from core.equipment.sizing_rule import SiteLimits, Sizes
 from core.flows.assignment import Assigner, Assignment, AssignmentProblem
 from core.flows.design_loads import DESIGN_CASES, design_loads, outage_statistics
 from core.flows.outages import Outages, outage_cases
@@ -21,6 +19,8 @@ from core.grid.peaks import Peaks
 from core.roads.sites import Site, nodes_of
 from core.runtime.arrays import Floats, Ints, sums
 from core.runtime.limits import check_limit
+from core.runtime.memo import Memoized, remembered, stored
+from core.runtime.released import takes_progress
 from core.scenario import Scenario
 
 REACH_ROUNDING = 1 + 1e-6  # the solvers keep drives in single precision
@@ -28,7 +28,7 @@ _STRAY = 0.005  # of the demand, on each side
 
 
 @dataclass(frozen=True)
-class Design(LightlyPickled):
+class Design(Memoized):
     """Stations are in order from north to south, and are labelled S1, S2 and so on.
 
     Its flows are limited by what the sites could hold. `core.operation` runs it on the ports that are built.
@@ -38,8 +38,6 @@ class Design(LightlyPickled):
     stations: tuple[Site, ...]
     normal: Assignment
     solved: Outages  # at least the cases that it is sized for; `outages` has them all
-
-    worth_keeping: ClassVar[tuple[str, ...]] = ("statistics", "sizes", "sizes_by_case", "grid")
 
     @property
     def scenario(self) -> Scenario:
@@ -62,42 +60,41 @@ class Design(LightlyPickled):
     def focus(self) -> list[float]:
         """The box that a map shows: the drawn area, or else the stations and all but the stray ends of the demand."""
         study = self.study
-        if study.basemap.area is not None:
-            return list(study.basemap.area.bounds)
+        if study.area_map.area is not None:
+            return list(study.area_map.area.bounds)
         points, weights = study.network.lonlat[study.demand.origin_node], study.demand.weights + 1e-12
         most = [np.quantile(axis, [_STRAY, 1 - _STRAY], weights=weights, method="inverted_cdf") for axis in points.T]
         corners = np.vstack([np.transpose(most), [(site.lon, site.lat) for site in self.stations]])
         return [*corners.min(axis=0).tolist(), *corners.max(axis=0).tolist()]
 
-    @cached_property
+    @remembered
     def problem(self) -> AssignmentProblem:
         return self.study.assignment_problem(self.stations)
 
-    @cached_property
+    @remembered
     def outages(self) -> Outages:
         """Every N-1 and N-2 case."""
         return self.solved if self.solved.has_pairs else _outages(self.study, self.stations, self.problem)
 
-    def with_pairs(self, progress: Callable[[float], None]) -> Self:
-        """A copy with N-2 solved and sized for, so that nothing slow is left for later."""
-        whole = copy.copy(self)
-        vars(whole).update(vars(self))
-        if not self.solved.has_pairs:
-            vars(whole)["solved"] = _outages(self.study, self.stations, self.problem, progress=progress)
+    @takes_progress(position=1)
+    def with_pairs(self) -> Self:
+        """Return a copy with N-2 solved and sized for, so that nothing slow is left for later."""
+        whole = replace(self, solved=self.outages)
+        whole.memo.adopt(self.memo)
         _ = whole.sizes_by_case
         return whole
 
-    @cached_property
+    @stored
     def statistics(self) -> list[dict[str, Floats]]:
         """Of each station's load over N-1, then over N-2."""
         return outage_statistics(self.outages)
 
-    @cached_property
+    @remembered
     def worst_unserved(self) -> float:
         """Arrivals, in the worst case that it is sized for."""
         return self.solved.worst_unserved(self.design_level)
 
-    @cached_property
+    @remembered
     def stations_in_reach(self) -> Ints:
         """How many each origin has."""
         return (self.problem.minutes <= self.scenario.siting.reach_min * REACH_ROUNDING).sum(axis=1)
@@ -113,7 +110,7 @@ class Design(LightlyPickled):
         """Of the drivers, at the wait target and with every station on."""
         return 1 - self.normal.unserved / (float(self.study.arrivals.sum()) or 1)
 
-    @cached_property
+    @remembered
     def limits(self) -> SiteLimits:
         return self.study.limits(self.stations)
 
@@ -127,12 +124,12 @@ class Design(LightlyPickled):
         load = design_loads(self.normal.load, statistics, self.scenario.sizing.statistic)[level]
         return self.study.rule.sizes(load, self.limits)
 
-    @cached_property
+    @stored
     def sizes(self) -> Sizes:
         """Ports, power and transformers for the scenario's design case."""
         return self.sized_for(self.design_level)
 
-    @cached_property
+    @stored
     def sizes_by_case(self) -> tuple[Sizes, ...]:
         """For N-0, N-1 and N-2."""
         levels = range(len(DESIGN_CASES))
@@ -149,11 +146,11 @@ class Design(LightlyPickled):
         study, cable_kva = self.study, self.scenario.grid.cable_kva
         return connect(study.cable_routes, nodes_of(self.stations), fed, study.supply, self.peaks(sizes), cable_kva)
 
-    @cached_property
+    @stored
     def grid(self) -> Grid:
         return self._connected(self.sizes)
 
-    @cached_property
+    @remembered
     def substation_loads(self) -> list[SubstationLoad]:
         """One for each of the study's substations."""
         return substation_loads(self.study.substations, self.grid, self.peaks())
@@ -169,12 +166,12 @@ class Design(LightlyPickled):
         feeders = (self.grid if same else self._connected(sizes)).costs(prices)
         return station_costs(self.stations, sizes, feeders, self.study.rule.charger, prices)
 
-    @cached_property
+    @remembered
     def yearly(self) -> YearlyCosts:
         prices, trips = self.scenario.costs, self.normal
         minutes = sums(trips.station, trips.flow * trips.minutes, len(self.stations))
         return YearlyCosts(
-            works=self.costs().total / prices.life_years,
+            works=self.costs().total * prices.yearly_share,
             upkeep=np.full(len(self.stations), float(prices.upkeep_per_year)),
             drivers_time=minutes * self.study.yearly_cost_per_minute,
         )
@@ -203,16 +200,11 @@ def north_to_south(sites: Iterable[Site]) -> tuple[Site, ...]:
     return tuple(sorted(sites, key=lambda site: (-site.lat, site.lon, site.id)))
 
 
-def _unwatched(done: float) -> None:
-    pass
-
-
 def _outages(
     study: Study,
     stations: tuple[Site, ...],
     problem: AssignmentProblem,
     with_pairs: bool = True,
-    progress: Callable[[float], None] = _unwatched,
 ) -> Outages:
     seeded = study.scenario.traffic.seed is not None
     return outage_cases(
@@ -221,19 +213,17 @@ def _outages(
         study.scenario.siting.reach_min,
         redraw=(lambda out: study.arrivals_when(stations[index].id for index in out)) if seeded else None,
         with_pairs=with_pairs,
-        progress=progress,
     )
 
 
-def design_stations(
-    study: Study, sites: Iterable[Site], progress: Callable[[float], None] = _unwatched, *, all_pairs: bool = True
-) -> Design:
+@takes_progress(position=2)
+def design_stations(study: Study, sites: Iterable[Site], *, all_pairs: bool = True) -> Design:
     """A station at each of these sites. Without `all_pairs`, N-2 is solved only when something needs it."""
     scenario, stations = study.scenario, north_to_south(sites)
     check_limit("stations" if scenario.traffic.seed is None else "seeded_stations", len(stations))
     problem = study.assignment_problem(stations)
     normal = Assigner(problem).assign(study.arrivals, np.ones(len(stations), dtype=bool))[0]
     with_pairs = all_pairs or scenario.sizing.design_case == "n2"
-    design = Design(study, stations, normal, _outages(study, stations, problem, with_pairs, progress))
-    vars(design)["problem"] = problem  # its cached property, which would search the same paths again
+    design = Design(study, stations, normal, _outages(study, stations, problem, with_pairs))
+    design.memo["problem"] = problem  # so that the same paths are not searched again
     return design

@@ -1,56 +1,45 @@
 """All that is known before any station is chosen."""
 
-import copy
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields, replace
-from functools import cached_property
-from typing import Any, ClassVar, Self
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from core.demand.charging import Demand
 from core.demand.traffic import Traffic
-from core.equipment.rule import Rule, SiteLimits
+from core.equipment.sizing_rule import SiteLimits, SizingRule
 from core.flows import assignment
 from core.flows.design_loads import DESIGN_CASES
 from core.grid.routes import CableRoutes
 from core.grid.supply import SupplyPoints
 from core.residents.kerbside import Kerbside
-from core.residents.study import Residents
-from core.roads.basemap import Basemap
+from core.residents.residents import Residents
+from core.roads.area_map import AreaMap
 from core.roads.network import Network
 from core.roads.routing import RememberedRoads, Roads
 from core.roads.sites import Site, nodes_of
 from core.runtime.arrays import Floats, Ints, sums
 from core.runtime.errors import InputError
 from core.runtime.limits import check_limit
+from core.runtime.memo import Memoized, remembered
 from core.scenario import Scenario
 
 DAYS_A_YEAR = 365
 
 
-class LightlyPickled:
-    """A dataclass that leaves its cached properties behind when stored, but for those that are `worth_keeping`."""
-
-    worth_keeping: ClassVar[tuple[str, ...]] = ()
-
-    def __getstate__(self: Any) -> dict[str, Any]:
-        kept = {field.name for field in fields(self)} | set(self.worth_keeping)
-        return {name: value for name, value in vars(self).items() if name in kept}
-
-
 @dataclass(frozen=True)
-class Study(LightlyPickled):
+class Study(Memoized):
     """A scenario with its files read, and the roads, sites, traffic and demand that follow from it."""
 
     scenario: Scenario
-    basemap: Basemap
+    area_map: AreaMap
     sites: tuple[Site, ...]
     substations: tuple[Site, ...]
     traffic: Traffic
     demand: Demand
-    rule: Rule
+    rule: SizingRule
     notes: tuple[str, ...]
     residents: Residents | None = None
     kwh_moved_to_kerbs: float = 0.0  # a day, which `demand` no longer holds
@@ -79,7 +68,7 @@ class Study(LightlyPickled):
     def kerbside(self) -> Kerbside | None:
         return self.residents.kerbside if self.residents else None
 
-    @cached_property
+    @remembered
     def zone_origin(self) -> Ints:
         """The origin that each zone of residents sets out from, or -1 if it is far from the roads."""
         if self.residents is None:
@@ -91,19 +80,24 @@ class Study(LightlyPickled):
         return np.where(node >= 0, KDTree(points[origins]).query(points[node])[1], -1)
 
     @property
+    def basemap(self) -> AreaMap:
+        """The released name of `area_map`."""
+        return self.area_map
+
+    @property
     def network(self) -> Network:
-        return self.basemap.network
+        return self.area_map.network
 
     @property
     def design_level(self) -> int:
         """How many stations may be out while the rest still cope."""
         return DESIGN_CASES.index(self.scenario.sizing.design_case)
 
-    @cached_property
+    @remembered
     def roads(self) -> Roads:
         return Roads.of(self.network, self.traffic.minutes, self.scenario.demand.range_km)
 
-    @cached_property
+    @remembered
     def arrivals(self) -> Floats:
         """At each origin, in the peak hour."""
         return self.rule.arrivals(self.demand.kwh_per_day)
@@ -117,7 +111,7 @@ class Study(LightlyPickled):
         """What a vehicle-minute in the peak hour comes to in drivers' time over a year of such days."""
         return self.scenario.costs.time_per_h / 60 * DAYS_A_YEAR / float(self.rule.day_shares.max())
 
-    @cached_property
+    @remembered
     def candidates(self) -> tuple[Site, ...]:
         """The ticked sites that can serve drivers, and required chargers even if they cannot, in order of id."""
         usable = [site for site in self.sites if site.ticked and site.node is not None]
@@ -127,14 +121,14 @@ class Study(LightlyPickled):
             if limit > 0 or (site.required and site.existing_ports)
         )
 
-    @cached_property
+    @remembered
     def least_drive(self) -> Floats:
         """Each origin's minutes to its nearest candidate, whatever the range."""
         at_sites = np.full(self.network.nodes, np.inf)
         at_sites[nodes_of(self.candidates)] = 0
         return self.roads.graph.spread(self.roads.minutes, at_sites)[self.demand.origin_node]
 
-    @cached_property
+    @remembered
     def cover_weights(self) -> Floats:
         """Rows x origins, as shares of each row's whole. `siting.cover_pct` of every row must be within reach."""
         weights, whom = self.demand.weights, self.scenario.siting.cover_of
@@ -148,11 +142,11 @@ class Study(LightlyPickled):
         """What stands at each site, and what it has room for."""
         return self.rule.limits(sites, self.scenario.sites.max_ports)
 
-    @cached_property
+    @remembered
     def supply(self) -> SupplyPoints:
         return SupplyPoints.of(self.substations, self.scenario.grid)
 
-    @cached_property
+    @remembered
     def cable_routes(self) -> CableRoutes:
         return CableRoutes(self.network, np.append(self.supply.node, nodes_of(self.candidates)))
 
@@ -160,14 +154,14 @@ class Study(LightlyPickled):
         """A copy for designing many sets of stations, which finds the way to each site only once."""
         if isinstance(self.roads, RememberedRoads):
             return self
-        twin = copy.copy(self)
-        vars(twin).update(vars(self), roads=RememberedRoads(**vars(self.roads)), cable_routes=self.cable_routes)
+        twin = replace(self)
+        twin.memo.update(self.memo, roads=RememberedRoads(**vars(self.roads)), cable_routes=self.cable_routes)
         return twin
 
     def with_demand(self, demand: Demand) -> Self:
         """The same roads and routes, with other demand at the same origins."""
         twin = replace(self, demand=demand)
-        vars(twin).update(roads=self.roads, cable_routes=self.cable_routes, candidates=self.candidates)
+        twin.memo.update(roads=self.roads, cable_routes=self.cable_routes, candidates=self.candidates)
         return twin
 
     def assignment_problem(self, stations: tuple[Site, ...]) -> assignment.AssignmentProblem:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.equipment.chargers import Charger
-from core.equipment.rule import Sizes
+from core.equipment.sizing_rule import Sizes
 from core.roads.sites import Site
 from core.runtime.arrays import Floats
 from core.scenario.costs import CostSettings

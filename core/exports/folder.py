@@ -31,7 +31,7 @@ class Exports:
     style: Style = "comma"
     phasing: Callable[[Plan], Phasing] = phase
     tradeoff: Callable[[Plan], list[Point]] = tradeoff
-    progress: Callable[[float], None] = lambda done: None  # of the slow files
+    progress: Callable[[float], None] | None = None  # is called with the share of the workbook that is written
 
     @cached_property
     def phases(self) -> Phasing:
@@ -57,7 +57,7 @@ class Exports:
             case "plan.xlsx":
                 from core.exports.workbook import workbook
 
-                return [workbook(plan, state, self.phases, self.progress)]
+                return [workbook(plan, state, self.phases, progress=self.progress)]
             case "plan.geojson":
                 from core.exports.geojson import geojson
 

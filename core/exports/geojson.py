@@ -40,7 +40,7 @@ def geojson(plan: Plan, state: State, phases: Phasing) -> bytes:
     }
     for layer, table in points.items():
         features += _features(layer, table, shapely.points(table[["lon", "lat"]].to_numpy(float)))
-    if (area := plan.study.basemap.area) is not None:
+    if (area := plan.study.area_map.area) is not None:
         features += _features("area", pd.DataFrame({"name": [plan.scenario.name]}), [shapely.orient_polygons(area)])
     collection = {"type": "FeatureCollection", "attribution": CREDIT, "features": features}
     return json.dumps(collection, ensure_ascii=False, allow_nan=False).encode()

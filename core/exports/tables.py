@@ -21,7 +21,7 @@ from core.results.phasing import Phasing
 from core.results.plan import Plan
 from core.roads.sites import nodes_of
 from core.runtime.arrays import Floats
-from core.runtime.moved import names_from
+from core.runtime.released import names_from
 from core.scenario import Scenario
 from core.scenario.base import about
 from core.scenario.io import FILE_SETTINGS, value_of

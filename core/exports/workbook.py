@@ -2,7 +2,7 @@
 
 import io
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -17,13 +17,16 @@ from core.exports.summary import summary
 from core.operation.state import State
 from core.results.phasing import Phasing
 from core.results.plan import Plan
+from core.runtime.progress import report_done
+from core.runtime.released import takes_progress
 
 _PAIRS_UP_TO = 100  # stations; half a million cells
 _ROWS_A_REPORT = 2000
 _WIDE_COLUMNS = {"name": 36, "setting": 30, "source": 36, "key": 30, "item": 28, "value": 24}
 
 
-def workbook(plan: Plan, state: State, phases: Phasing, progress: Callable[[float], None] = lambda done: None) -> bytes:
+@takes_progress(position=3)
+def workbook(plan: Plan, state: State, phases: Phasing) -> bytes:
     book = Workbook(write_only=True)
     with_pairs = len(plan.ids) <= _PAIRS_UP_TO
     facts = [*_flattened(summary(plan, state)), ("method", METHOD)]
@@ -54,7 +57,7 @@ def workbook(plan: Plan, state: State, phases: Phasing, progress: Callable[[floa
     def watched(table: pd.DataFrame) -> Iterable[Sequence[Any]]:
         nonlocal written
         for start in range(0, len(table), _ROWS_A_REPORT):
-            progress(written / cells)
+            report_done(written / cells)
             yield from (rows := table[start : start + _ROWS_A_REPORT]).itertuples(index=False)
             written += rows.size
 

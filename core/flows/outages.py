@@ -16,6 +16,8 @@ from core.flows.assignment import Assigner, Assignment, AssignmentProblem
 from core.flows.assignment.transport import Shipments, reship
 from core.runtime.arrays import Bools, Floats, Ints, sums
 from core.runtime.jit import compiled
+from core.runtime.progress import report_done
+from core.runtime.released import takes_progress
 from core.runtime.threads import in_threads
 
 UNSERVED, VEHICLE_MINUTES, BEYOND_REACH = -3, -2, -1
@@ -83,6 +85,7 @@ def pair_number(first: Ints | int, second: Ints | int, stations: int) -> Ints:
     return low * (2 * stations - low - 1) // 2 + high - low - 1
 
 
+@takes_progress()
 def outage_cases(
     problem: AssignmentProblem,
     arrivals: Floats,
@@ -90,7 +93,6 @@ def outage_cases(
     *,
     redraw: Callable[[tuple[int, ...]], Floats] | None = None,
     with_pairs: bool = True,
-    progress: Callable[[float], None] = lambda share: None,
 ) -> Outages:
     """Solve every case. `redraw` gives each its own arrivals. Without pairs, only `n1` can be trusted."""
     if redraw is None:
@@ -98,7 +100,7 @@ def outage_cases(
         cases = without_limits(nearest, minutes, arrivals, problem.stations, reach_min)
         if _within_limits(problem, cases, nearest, arrivals):
             return cases
-    return _case_by_case(problem, arrivals, reach_min, redraw, with_pairs, progress)
+    return _case_by_case(problem, arrivals, reach_min, redraw, with_pairs)
 
 
 @compiled
@@ -165,7 +167,6 @@ def _case_by_case(
     reach_min: float,
     redraw: Callable[[tuple[int, ...]], Floats] | None,
     with_pairs: bool,
-    progress: Callable[[float], None],
 ) -> Outages:
     assigner, stations = Assigner(problem), problem.stations
 
@@ -189,7 +190,7 @@ def _case_by_case(
     added = np.zeros((stations, len(fillable)), dtype=np.float32)  # share of each road's room that a case takes
     rows, columns, values = [np.empty(0, int)], [np.empty(0, int)], [np.empty(0)]
     for last, start in enumerate(started_from(base_trips, list(range(stations)))):
-        progress((last / stations) ** 2)
+        report_done((last / stations) ** 2)
         figures, result, trips = solve((last,), start)
         single[last] = figures - normal
         if not with_pairs:

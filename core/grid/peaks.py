@@ -10,7 +10,7 @@ from scipy.special import gammaln, xlogy
 
 from core.equipment.energy import hourly_energy_kwh
 from core.equipment.queues import erlang_c
-from core.equipment.rule import Rule, Sizes
+from core.equipment.sizing_rule import Sizes, SizingRule
 from core.runtime.arrays import Floats, Ints
 
 PERCENTILE = 0.99
@@ -36,7 +36,7 @@ def busy_chances(ports: int, busy: float) -> Floats:
 class Peaks:
     """For any group of a design's stations. Their queues are taken to be independent."""
 
-    rule: Rule
+    rule: SizingRule
     sizes: Sizes
     loads: Floats  # peak-hour arrivals, as N-0 and then each N-1 case x stations
 

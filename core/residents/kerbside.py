@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from core.equipment.queues import busy_per_arrival
+from core.residents.candidates import KerbPlace
 from core.residents.layout import Layout
-from core.residents.places import KerbPlace
 from core.residents.population import Population
 from core.residents.walking import Walks
 from core.roads.network import Network

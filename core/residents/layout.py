@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from core.residents.candidates import Candidates
 from core.residents.covering import QUICK, CoverProblem
 from core.residents.covering_loops import Incidence, greedy
-from core.residents.places import Candidates
 from core.residents.population import Population
 from core.residents.walking import Walks
 from core.runtime.arrays import Bools, Floats, Ints

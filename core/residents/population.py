@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from core.inputs.osm.tags import ROAD_CLASSES
 from core.residents.walking import Doorsteps, streets
-from core.roads.basemap import Basemap
+from core.roads.area_map import AreaMap
 from core.runtime.arrays import Floats, Ints, sums
 from core.runtime.errors import InputError
 from core.runtime.storage import Cache, digest
@@ -60,16 +60,16 @@ class Population:
         return {name: float(values @ part / values.sum()) for name, values in self.columns.items() if values.any()}
 
 
-def population_of(basemap: Basemap, settings: ResidentSettings, cache: Cache) -> Population:
+def population_of(area_map: AreaMap, settings: ResidentSettings, cache: Cache) -> Population:
     """The scenario's zones inside the area or, with none, its typed total spread along residential streets."""
-    key = digest(basemap.network.key, settings.zones or settings.people)
+    key = digest(area_map.network.key, settings.zones or settings.people)
 
     def build() -> Population:
         if settings.zones:
-            lonlat, columns, notes = _counted(settings.zones, basemap)
+            lonlat, columns, notes = _counted(settings.zones, area_map)
         else:
-            lonlat, columns, notes = _spread(settings.people or 0, basemap)
-        doorsteps = Doorsteps.of(basemap.network, lonlat)
+            lonlat, columns, notes = _spread(settings.people or 0, area_map)
+        doorsteps = Doorsteps.of(area_map.network, lonlat)
         off_road = columns["people"][doorsteps.off_street_m > OFF_ROAD_M].sum()
         if off_road >= 0.5:
             notes.append(
@@ -81,19 +81,19 @@ def population_of(basemap: Basemap, settings: ResidentSettings, cache: Cache) ->
     return cache.remember(f"population/{key}", build)
 
 
-def _counted(zones: Zones, basemap: Basemap) -> tuple[Floats, dict[str, Floats], list[str]]:
+def _counted(zones: Zones, area_map: AreaMap) -> tuple[Floats, dict[str, Floats], list[str]]:
     lonlat, people, notes = np.column_stack([zones.lon, zones.lat]), np.array(zones.people), []
     inside = np.ones(len(people), dtype=bool)
-    if basemap.area is not None:
-        a_metre = 1 / basemap.network.metres.scale[0]  # zones are stored to about that
-        inside = shapely.intersects_xy(basemap.area.buffer(a_metre), *lonlat.T)
+    if area_map.area is not None:
+        a_metre = 1 / area_map.network.metres.scale[0]  # zones are stored to about that
+        inside = shapely.intersects_xy(area_map.area.buffer(a_metre), *lonlat.T)
     if not people[inside].any():
         raise InputError("Nobody in the zones of residents lives in this area. Upload its population, or clear them.")
     if not inside.all():
         notes.append(f"{people[~inside].sum():,.0f} people in zones outside the area are not counted.")
 
-    samples, metres = _along_homes(basemap)
-    scale = basemap.network.metres.scale
+    samples, metres = _along_homes(area_map)
+    scale = area_map.network.metres.scale
     tree = KDTree(lonlat[inside] * scale)
     uncounted = np.isinf(tree.query(samples * scale, distance_upper_bound=_UNCOUNTED_M)[0])
     if metres[uncounted].sum() > _UNCOUNTED_SHARE * metres.sum():
@@ -104,12 +104,12 @@ def _counted(zones: Zones, basemap: Basemap) -> tuple[Floats, dict[str, Floats],
     return lonlat[inside], {name: np.array(values)[inside] for name, values in zones.columns.items()}, notes
 
 
-def _spread(people: float, basemap: Basemap) -> tuple[Floats, dict[str, Floats], list[str]]:
+def _spread(people: float, area_map: AreaMap) -> tuple[Floats, dict[str, Floats], list[str]]:
     """A zone for each grid cell with residential streets, at the point of them nearest their middle."""
-    samples, metres = _along_homes(basemap)
+    samples, metres = _along_homes(area_map)
     if not len(samples):
         raise InputError("This area has no streets to spread residents.people along. Draw a larger area.")
-    flat, cell_m = samples * basemap.network.metres.scale, _CELL_M
+    flat, cell_m = samples * area_map.network.metres.scale, _CELL_M
     while (cell := np.unique(flat // cell_m, axis=0, return_inverse=True)[1].ravel()).max() >= _MOST_CELLS:
         cell_m *= 1.25
     cell_metres = sums(cell, metres, 0)
@@ -123,9 +123,9 @@ def _spread(people: float, basemap: Basemap) -> tuple[Floats, dict[str, Floats],
     return np.round(samples[central], 6), {"people": people * cell_metres / cell_metres.sum()}, [note]
 
 
-def _along_homes(basemap: Basemap) -> tuple[Floats, Floats]:
+def _along_homes(area_map: AreaMap) -> tuple[Floats, Floats]:
     """Points along the area's residential streets, or all its streets if it has none, and the metres of each."""
-    network = basemap.network
+    network = area_map.network
     section = streets(network)
     section = section[network.inside_share[section] * network.length_m[section] > 0]
     residential = np.isin(network.road_class[section], _RESIDENTIAL)
@@ -135,7 +135,7 @@ def _along_homes(basemap: Basemap) -> tuple[Floats, Floats]:
     position = (np.arange(len(of)) - (np.cumsum(count) - count)[of] + 0.5) / count[of]
     points = shapely.line_interpolate_point(network.lines()[network.line[section]][of], position, normalized=True)
     lonlat, metres = shapely.get_coordinates(points), (network.length_m[section] / count)[of]
-    if basemap.area is None:
+    if area_map.area is None:
         return lonlat, metres
-    inside = shapely.intersects_xy(basemap.area, *lonlat.T)
+    inside = shapely.intersects_xy(area_map.area, *lonlat.T)
     return lonlat[inside], metres[inside]

@@ -1,14 +1,14 @@
 """A finished plan."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 from typing import Self
 
 from core.design.design import Design
 from core.design.use import Use, expected_use
 from core.operation.state import State, run
 from core.results.ranges import Ranges, ranges_of
+from core.runtime.memo import remembered, stored
 from core.siting.goals import Goal, Siting, goal_of
 
 
@@ -19,24 +19,30 @@ class Plan(Design):
     siting: Siting
     warnings: tuple[str, ...] = ()
 
-    worth_keeping = (*Design.worth_keeping, "use", "ranges")
-
     @classmethod
     def of(cls, design: Design, siting: Siting, warnings: tuple[str, ...]) -> Self:
-        """With all that the design has worked out already."""
+        """Return the plan of a design, with all that the design has worked out already."""
         plan = cls(design.study, design.stations, design.normal, design.solved, siting, warnings)
-        vars(plan).update(vars(design))
+        plan.memo.adopt(design.memo)
         return plan
 
-    @cached_property
+    def shown_as(self, name: str, outage: tuple[str, ...]) -> Self:
+        """Return a copy under another name and with other stations switched off, neither of which alters the design."""
+        study = replace(self.study, scenario=self.scenario.model_copy(update={"name": name, "outage": outage}))
+        study.memo.adopt(self.study.memo)
+        twin = replace(self, study=study)
+        twin.memo.adopt(self.memo)
+        return twin
+
+    @stored
     def use(self) -> Use:
         return expected_use(self)
 
-    @cached_property
+    @stored
     def ranges(self) -> Ranges:
         return ranges_of(self) if self.goal.builds else Ranges.none(self)
 
-    @cached_property
+    @remembered
     def goal(self) -> Goal:
         return goal_of(self.study)
 

@@ -14,7 +14,7 @@ from core.demand.counts.checks import RANGE_SDS
 from core.demand.uncertainty import Errors
 from core.design.design import Design
 from core.equipment.costs import equipment_costs
-from core.equipment.rule import SiteLimits
+from core.equipment.sizing_rule import SiteLimits
 from core.flows.outages import NOTICEABLE
 from core.runtime.arrays import Floats, Ints
 from core.scenario.demand import DemandSettings

@@ -1,6 +1,6 @@
 """Safe bets: the stations that are chosen again, at their site or next door, under other plausible demand."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +13,8 @@ from core.demand.uncertainty import Errors
 from core.design.study import Study
 from core.results.plan import Plan
 from core.results.ranges import electric_factor
+from core.runtime.progress import report_done
+from core.runtime.released import takes_progress
 from core.runtime.storage import Cache
 
 DRAWS = 24
@@ -38,9 +40,8 @@ def drawn_demands(study: Study, draws: int) -> Iterator[Demand]:
         )
 
 
-def safe_bets(
-    plan: Plan, progress: Callable[[float], None] = lambda done: None, cache: Cache | None = None
-) -> pd.DataFrame:
+@takes_progress(position=1)
+def safe_bets(plan: Plan, cache: Cache | None = None) -> pd.DataFrame:
     """For each station, the share of the draws that choose its very site, and its site or one next door."""
     study, own = plan.study, np.array([plan.goal.is_open([name]).argmax() for name in plan.ids])
     points = np.array([(site.lon, site.lat) for site in study.candidates]) * study.network.metres.scale
@@ -51,7 +52,7 @@ def safe_bets(
     for done, chosen in enumerate(plan.goal.resited(drawn_demands(study, DRAWS), cache or Cache()), 1):
         here += np.isin(own, chosen)
         near += next_door[:, chosen].any(axis=1)
-        progress(done / DRAWS)
+        report_done(done / DRAWS)
     return pd.DataFrame(
         {
             "station_id": plan.ids,

@@ -21,7 +21,7 @@ def settings_hash(scenario: Scenario) -> str:
 
 
 def solution_of(plan: Plan) -> Solution:
-    siting, basemap = plan.siting, plan.study.basemap
+    siting, area_map = plan.siting, plan.study.area_map
     proof = Proof(
         objective=siting.objective,
         bound=siting.bound,
@@ -34,8 +34,8 @@ def solution_of(plan: Plan) -> Solution:
     return Solution(
         stations=tuple(plan.ids),
         settings=settings_hash(plan.scenario),
-        map=basemap.key,
-        chargers=basemap.chargers_key,
+        map=area_map.key,
+        chargers=area_map.chargers_key,
         proof=proof if siting.searched else None,
     )
 
@@ -53,7 +53,7 @@ def kept_search(study: Study, is_open: Bools) -> Siting | None:
 
 
 def _same_map(kept: Solution, study: Study) -> bool:
-    return kept.map == study.basemap.key and kept.chargers in (None, study.basemap.chargers_key)
+    return kept.map == study.area_map.key and kept.chargers in (None, study.area_map.chargers_key)
 
 
 def kept_ids(scenario: Scenario) -> frozenset[str]:

@@ -1,7 +1,6 @@
 """What more or less money buys: plans from the cheapest that serves everyone to ones that spare most driving."""
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -16,6 +15,8 @@ from core.results.plan import Plan
 from core.results.solution import solution_of
 from core.runtime.arrays import Bools
 from core.runtime.errors import InputError
+from core.runtime.progress import stage
+from core.runtime.released import takes_progress
 from core.runtime.storage import Cache, digest
 from core.scenario.io import with_settings
 from core.siting.goals import Siting, Watcher
@@ -53,34 +54,32 @@ class Point(NamedTuple):
         return as_good and shorter and as_cheap and other is not self
 
 
-def tradeoff(
-    plan: Plan, progress: Callable[[float], None] = lambda done: None, cache: Cache | None = None
-) -> list[Point]:
+@takes_progress(position=1)
+def tradeoff(plan: Plan, cache: Cache | None = None) -> list[Point]:
     """This plan and the others that none beats, the cheapest first. They share its demand, prices and cover."""
     study, cache = plan.goal.with_free_choice(), cache or Cache()
     apart: Any = {"name": True, "outage": True, "solution": True, "siting": {"goal", "budget"}}
-    key = digest(study.scenario.model_dump_json(exclude=apart), study.basemap.key, study.basemap.chargers_key)
-    points = cache.remember(f"tradeoff/{key}", lambda: _other_plans(study, progress, cache))
+    key = digest(study.scenario.model_dump_json(exclude=apart), study.area_map.key, study.area_map.chargers_key)
+    points = cache.remember(f"tradeoff/{key}", lambda: _other_plans(study, cache))
     own = _point(plan, {})
     others = list({(point.cost, point.ports): point for point in [*points, own]}.values())
     kept = [point for point in others if point is own or not any(map(point.is_beaten_by, others))]
     return sorted(kept, key=lambda point: point.cost)
 
 
-def _other_plans(study: Study, progress: Callable[[float], None], cache: Cache) -> list[Point]:
+def _other_plans(study: Study, cache: Cache) -> list[Point]:
     whole = WholeCost(study)
     whole.check()
     tables, steps = Tables(study, whole.required, cache), len(_TIME_VALUES) + len(_SHORT_BUDGETS)
     points = []
     for done, time_value in enumerate(_TIME_VALUES):
-        progress(done / steps)
-        design = _cheapest_when_time_is_worth(time_value, whole, tables)
+        with stage(done / steps, (done + 1) / steps):
+            design = _cheapest_when_time_is_worth(time_value, whole, tables)
         points.append(_taken(_with_budget(study, float(design.costs().total.sum())), design))
     cheapest = min(point.cost for point in points)
     for done, share in enumerate(_SHORT_BUDGETS, len(_TIME_VALUES)):
-        progress(done / steps)
         goal = _with_budget(study, share * cheapest)
-        with suppress(InputError):  # too little for a single station
+        with stage(done / steps, (done + 1) / steps), suppress(InputError):  # too little for a single station
             found = goal.solve(tables, Watcher(), _EFFORT)
             points.append(_taken(goal, goal.rationed_design(goal.opened(found.open))))
     return points

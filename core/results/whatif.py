@@ -1,6 +1,5 @@
 """Questions about the choice of stations: more or fewer of them, or another site in place of one."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,6 +11,8 @@ from core.results.plan import Plan
 from core.runtime.arrays import Bools
 from core.runtime.jit import clock
 from core.runtime.limits import limit
+from core.runtime.progress import report_done
+from core.runtime.released import takes_progress
 from core.siting.goals.location import LocationGoal
 from core.siting.solvers.lagrange import branch_and_bound
 from core.siting.solvers.swaps import greedy, improve, move_costs
@@ -56,7 +57,8 @@ def _figures(goal: LocationGoal, is_open: Bools) -> dict[str, float]:
     }
 
 
-def stations_curve(plan: Plan, progress: Callable[[float], None] = lambda done: None) -> pd.DataFrame:
+@takes_progress(position=1)
+def stations_curve(plan: Plan) -> pd.DataFrame:
     """The shortest mean drive, and its coverage, for counts up to twice the plan's. They share one time limit."""
     goal, own = _travel_goal(plan), len(plan.stations)
     required = goal.required
@@ -65,7 +67,7 @@ def stations_curve(plan: Plan, progress: Callable[[float], None] = lambda done: 
     counts = np.union1d(np.linspace(max(1, required.sum()), most, _CURVE_POINTS).round().astype(int), [own])
     rows, end = [], clock() + goal.settings.time_limit_s
     for done, count in enumerate(counts[::-1].tolist()):
-        progress(done / len(counts))
+        report_done(done / len(counts))
         problem = replace(base, count=count)
         deadline = clock() + max(end - clock(), 0) / (len(counts) - done)
         search = branch_and_bound(problem, improve(problem, problem.evaluate(greedy(problem)), deadline), deadline)

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from core.runtime.moved import names_from
+from core.runtime.released import names_from
 
 if TYPE_CHECKING:
     from core.scenario.model import Scenario

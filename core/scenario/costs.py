@@ -34,3 +34,8 @@ class CostSettings(Settings):
     time_per_h: float = setting(
         15, "Drivers' time", "What an hour's drive to a station is worth.", "an hour", ASSUMED, gt=0, le=1e9
     )
+
+    @property
+    def yearly_share(self) -> float:
+        """The share of a price of building that falls on each year of the works' life."""
+        return 1 / self.life_years

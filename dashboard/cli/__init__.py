@@ -7,9 +7,9 @@ import sys
 from collections.abc import Sequence
 
 from core.runtime.errors import ChargeplanError
-from core.runtime.news import listening
+from core.runtime.progress import listening
 from dashboard.cli import plan, read, serve
-from dashboard.cli.terminal import NewsLines, tell
+from dashboard.cli.terminal import WaitLines, tell
 
 
 def parser() -> argparse.ArgumentParser:
@@ -25,7 +25,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="")
     try:
-        with listening(NewsLines()):
+        with listening(WaitLines()):
             options.run(options)
     except ChargeplanError as error:
         tell(f"chargeplan: {error}")

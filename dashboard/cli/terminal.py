@@ -5,7 +5,7 @@ import threading
 import time
 
 from core.runtime.errors import InputError
-from core.runtime.news import News
+from core.runtime.progress import Progress
 
 
 def tell(message: str) -> None:
@@ -13,30 +13,32 @@ def tell(message: str) -> None:
     print("".join(char if char.isprintable() else " " for char in message), file=sys.stderr)
 
 
-class NewsLines:
-    """Tells of slow work once it has lasted a moment, and then how it is going every few seconds."""
+class WaitLines:
+    """Prints a wait, such as a download, once it has lasted a moment, and then how it is going every few seconds."""
 
     FIRST_S, CHECK_S, REPEAT_S = 0.5, 0.2, 5
 
     def __init__(self) -> None:
-        self._latest: News | None = None
+        self._latest: Progress | None = None
         self._over = threading.Event()
 
-    def __call__(self, news: News | None) -> None:
-        if news is None:
+    def __call__(self, progress: Progress | None) -> None:
+        if progress and progress.done is not None:
+            return
+        if progress is None:
             self._over.set()
         elif self._latest is None:
             self._over = threading.Event()
             threading.Thread(target=self._keep_telling, args=(self._over,), daemon=True).start()
-        self._latest = news
+        self._latest = progress
 
     def _keep_telling(self, over: threading.Event) -> None:
-        told, told_at = News(""), 0.0
+        told, told_at = Progress(""), 0.0
         while not over.wait(self.CHECK_S if told_at else self.FIRST_S):
-            news = self._latest or told
-            if news.headline != told.headline or (news != told and time.monotonic() - told_at > self.REPEAT_S):
-                tell(str(news))
-                told, told_at = news, time.monotonic()
+            progress = self._latest or told
+            if progress.headline != told.headline or (progress != told and time.monotonic() - told_at > self.REPEAT_S):
+                tell(str(progress))
+                told, told_at = progress, time.monotonic()
 
 
 def pairs(items: list[str], flag: str) -> dict[str, str]:

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import platformdirs
 
-from dashboard.backend.interpreter import command_for
+from dashboard.host.interpreter import command_for
 
 _MODEL = Path(__file__).resolve().parents[2] / "core"
 

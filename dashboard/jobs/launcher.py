@@ -9,7 +9,7 @@ from typing import Any
 
 from core.runtime.environment import env_text
 from core.runtime.errors import InputError
-from dashboard.backend.interpreter import pin_imports
+from dashboard.host.interpreter import pin_imports
 from dashboard.jobs.compiling import compile_solvers
 
 is_ready = threading.Event()

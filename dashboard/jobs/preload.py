@@ -4,9 +4,9 @@ import gc
 
 import dashboard.jobs.process  # noqa: F401
 from core.runtime.storage import code_version
-from dashboard.backend.memory import give_back
-from dashboard.backend.settings import backend
+from dashboard.host.memory import give_back
 from dashboard.jobs.warmup import warm_up
+from dashboard.storage.backend import backend
 
 warm_up("priced", "count")
 backend()  # imports its libraries, but connects to nothing

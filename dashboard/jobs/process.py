@@ -9,12 +9,12 @@ from contextlib import suppress
 from typing import Any
 
 from core.runtime.errors import ChargeplanError, StorageError
-from core.runtime.news import listening
-from dashboard.backend.logs import start_logging
-from dashboard.backend.plans import PlanGoneError
-from dashboard.backend.settings import backend
+from core.runtime.progress import Progress, listening
+from dashboard.host.logs import start_logging
 from dashboard.jobs import launcher, tasks
-from dashboard.jobs.book import Book
+from dashboard.jobs.records import JobRecords
+from dashboard.storage.backend import backend
+from dashboard.storage.plans import PlanGoneError
 
 log = logging.getLogger(__name__)
 _CHECK_S = 0.2
@@ -31,11 +31,11 @@ def start_when_ready(job: str, request: Any) -> None:
     """Without keeping a web request waiting for the solvers to compile."""
 
     def wait_and_start() -> None:
-        book = Book(backend())
+        records = JobRecords(backend())
         with suppress(StorageError):
-            while not launcher.is_ready.wait(1) and book.read(job, "wanted"):
-                book.beat(job, grace=2)
-            if book.read(job, "wanted"):
+            while not launcher.is_ready.wait(1) and records.read(job, "wanted"):
+                records.beat(job, grace=2)
+            if records.read(job, "wanted"):
                 start(job, request, queued=True)
 
     launcher.get_ready(runs_jobs=True)
@@ -47,24 +47,28 @@ def start_when_ready(job: str, request: Any) -> None:
 
 def _run(job: str, request: Any, queued: bool) -> None:
     start_logging()
-    book, started = Book(backend()), time.monotonic()
-    deadline_s = book.settings.job_deadline_s
+    records, started = JobRecords(backend()), time.monotonic()
+    deadline_s = records.settings.job_deadline_s
     status: dict[str, Any] = {"id": request.get("id"), "pid": os.getpid()}
 
-    def report(news: dict[str, Any]) -> None:
-        status.update(news)
+    def report(changes: dict[str, Any]) -> None:
+        status.update(changes)
         with suppress(StorageError):
-            book.write(job, "status", status)
+            records.write(job, "status", status)
+
+    def report_wait(progress: Progress | None) -> None:
+        if progress is None or progress.done is None:
+            report({"wait": progress and str(progress)})
 
     if hasattr(signal, "alarm"):
         signal.alarm(round(deadline_s) + 30)  # in case a library holds the interpreter and starves the thread below
-    threading.Thread(target=_keep_watch, args=(book, job, started + deadline_s), daemon=True).start()
+    threading.Thread(target=_keep_watch, args=(records, job, started + deadline_s), daemon=True).start()
     try:
         report({"stage": "Waiting", "done": 0})
         if queued:
-            _wait_for_turn(book, job)
+            _wait_for_turn(records, job)
         report({"stage": "Starting"})
-        with listening(lambda news: report({"news": news and str(news)})):
+        with listening(report_wait):
             result = tasks.perform(report, request)
     except ChargeplanError as error:
         result = {"error": str(error), "retry": not isinstance(error, ValueError)}
@@ -76,35 +80,35 @@ def _run(job: str, request: Any, queued: bool) -> None:
         result = {"error": f"Something went wrong on the server. Its log has the details, under job {job[:8]}."}
     log.info("job %s: %s in %.2f s", job[:8], ascii(result.get("error", "done")), time.monotonic() - started)
     with suppress(StorageError):
-        book.finish(job, {"id": status["id"], **result})
+        records.finish(job, {"id": status["id"], **result})
     os._exit(0)  # a draft may still be in the making on another thread
 
 
-def _wait_for_turn(book: Book, job: str) -> None:
+def _wait_for_turn(records: JobRecords, job: str) -> None:
     tidied = time.monotonic()
-    while (waiting := len(book.ahead_of(job)) - book.settings.max_jobs) >= 0:
+    while (waiting := len(records.ahead_of(job)) - records.settings.max_jobs) >= 0:
         time.sleep(0.02 if waiting < 2 else 0.1)
         if time.monotonic() - tidied > 2:
-            book.tidy_queue()
+            records.tidy_queue()
             tidied = time.monotonic()
 
 
-def _keep_watch(book: Book, job: str, deadline: float) -> None:
+def _keep_watch(records: JobRecords, job: str, deadline: float) -> None:
     beaten = -float("inf")
     while time.monotonic() < deadline:
         with suppress(StorageError):
-            if not book.read(job, "wanted"):
+            if not records.read(job, "wanted"):
                 log.info("job %s: no longer wanted", job[:8])
                 os._exit(0)
             if time.monotonic() - beaten > 2:
-                book.beat(job)
+                records.beat(job)
                 beaten = time.monotonic()
         time.sleep(_CHECK_S)
     log.warning("job %s: past its deadline", job[:8])
-    seconds = book.settings.job_deadline_s
+    seconds = records.settings.job_deadline_s
     with suppress(StorageError):
         advice = "Plan a smaller area, or lower the solver's time limit."
-        book.finish(
+        records.finish(
             job, {"error": f"This took longer than the server's limit of {seconds:g} s. {advice}", "retry": True}
         )
     os._exit(0)

@@ -1,4 +1,4 @@
-"""The work that jobs do: making a plan, making a study or an export of one, and reading an upload."""
+"""The work that jobs do: making a plan, making an analysis or an export of one, and reading an upload."""
 
 import json
 import logging
@@ -10,10 +10,12 @@ import core
 from core.results.plan import Plan
 from core.runtime.errors import ChargeplanError, InputError
 from core.runtime.limits import check_limit
+from core.runtime.progress import following_stages
 from core.scenario.io import parse_untrusted
-from dashboard.backend import downloads, payloads, plans, studies
-from dashboard.backend.messages import ExportRequest, FileRequest, StudyRequest, checked
-from dashboard.backend.settings import backend
+from dashboard.messages import AnalysisRequest, ExportRequest, FileRequest, checked
+from dashboard.replies import payloads
+from dashboard.storage import analyses, downloads, plans
+from dashboard.storage.backend import backend
 
 log = logging.getLogger(__name__)
 Report = Callable[[dict[str, Any]], None]
@@ -26,15 +28,15 @@ def perform(report: Report, request: Any) -> dict[str, Any]:
     match request:
         case {"task": "plan", "scenario": scenario}:
             return _plan(report, scenario, request.get("shown"))
-        case {"task": "study"}:
-            asked = checked(StudyRequest, request)
-            studies.make(asked.study, asked, lambda done: report({"done": done}))
+        case {"task": "analysis"}:
+            asked = checked(AnalysisRequest, request)
+            with following_stages(lambda _, done: report({"done": done})):
+                analyses.make(asked.analysis, asked)
             return {}
         case {"task": "export", "file": file}:
             name = downloads.checked_name(file)
-            return {
-                "download": downloads.make(checked(ExportRequest, request), name, lambda done: report({"done": done}))
-            }
+            with following_stages(lambda _, done: report({"done": done})):
+                return {"download": downloads.make(checked(ExportRequest, request), name)}
         case {"task": "file"}:
             from dashboard.jobs.uploads import read_upload  # its libraries would weigh on every other job
 
@@ -80,9 +82,9 @@ def _plan(report: Report, data: Any, shown: Any) -> dict[str, Any]:
         timers[-1].start()
 
     def progress(stage: str, done: float) -> None:
-        for timer in timers:
-            timer.cancel()
         if (stage, round(done, 2)) not in said:
+            for timer in timers:
+                timer.cancel()
             said.add((stage, round(done, 2)))
             report({"stage": stage, "done": done})
 

@@ -8,9 +8,9 @@ from core.inputs.osm.extract import place_name
 from core.runtime.errors import InputError, NoRoadsError
 from core.runtime.limits import check_limit
 from core.scenario.io import parse_untrusted, with_settings
-from dashboard.backend.messages import FileRequest
-from dashboard.backend.previews import preview
-from dashboard.backend.settings import backend
+from dashboard.messages import FileRequest
+from dashboard.replies.previews import preview
+from dashboard.storage.backend import backend
 
 
 def read_upload(asked: FileRequest) -> dict[str, Any]:

@@ -8,11 +8,11 @@ from typing import Any
 from celery import Celery, bootsteps, signals
 
 from core.runtime.errors import StorageError
-from dashboard.backend.logs import start_logging
-from dashboard.backend.redis_link import address_and_tls
-from dashboard.backend.settings import backend
+from dashboard.host.logs import start_logging
 from dashboard.jobs import launcher, process
-from dashboard.jobs.book import Book
+from dashboard.jobs.records import JobRecords
+from dashboard.storage.backend import backend
+from dashboard.storage.redis_link import address_and_tls
 
 _address, _tls = address_and_tls(backend().settings.redis_url)
 app = Celery("chargeplan", broker=_address)
@@ -52,8 +52,8 @@ app.steps["consumer"].add(_StayAwake)
 
 @app.task(name="chargeplan.run_job")
 def run_job(job: str, request: Any) -> None:
-    book = Book(backend())
-    if book.read(job, "wanted") and not book.read(job, "status"):
+    records = JobRecords(backend())
+    if records.read(job, "wanted") and not records.read(job, "status"):
         process.start(job, request, queued=False).join()
 
 
@@ -62,7 +62,7 @@ def _announce(**_: Any) -> None:
     def keep_announcing() -> None:
         while True:
             with suppress(StorageError):
-                Book(backend()).beat("workers")
+                JobRecords(backend()).beat("workers")
             time.sleep(1)
 
     start_logging()

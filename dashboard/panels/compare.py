@@ -11,7 +11,7 @@ from core.results.phasing import Phasing
 from core.results.plan import Plan
 from core.results.reach import drivers_within_reach, reach_by_group
 from core.runtime.words import duration, figure, money
-from dashboard.backend.messages import PinnedStation, Snapshot
+from dashboard.messages import PinnedStation, Snapshot
 from dashboard.panels.frame import WORKING, Content, Panel, Shown, View, empty
 from dashboard.panels.parts import box, button, table
 
@@ -150,10 +150,10 @@ def _comparable(plan: Snapshot, key: str) -> float | None:
 
 
 def _compare(shown: Shown) -> Content:
-    pinned = shown.look.pinned
+    pinned = shown.display.pinned
     if pinned is None:
         return empty("Pin this plan, then change anything, to see the two side by side here and on the map.")
-    if (phases := shown.study("phasing")) is None:
+    if (phases := shown.analysis("phasing")) is None:
         return WORKING
     current, rows = snapshot(shown.plan, phases, ""), []
     for key, (label, words) in FIGURES.items():

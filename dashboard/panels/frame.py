@@ -12,9 +12,9 @@ from dash import Dash, Input, Output, dcc, html, no_update
 from core.operation.state import State
 from core.results.plan import Plan
 from core.runtime.errors import ChargeplanError
-from dashboard.backend import plans, studies
-from dashboard.backend.messages import About, Look, Study, checked
+from dashboard.messages import About, Analysis, Display, checked
 from dashboard.panels.parts import attributes, box, button, folded
+from dashboard.storage import analyses, plans
 
 
 @dataclass
@@ -22,7 +22,7 @@ class Shown:
     """The plan as one page shows it. A view leaves `for_scripts` whatever the scripts need to know."""
 
     about: About
-    look: Look
+    display: Display
     for_scripts: dict[str, Any] = field(default_factory=dict)
 
     @property
@@ -38,11 +38,11 @@ class Shown:
         ids = self.plan.ids
         return ids.index(self.about.selected) if self.about.selected in ids else None
 
-    def study(self, name: Study) -> Any:
+    def analysis(self, name: Analysis) -> Any:
         """The result, or None while the page has a job make it."""
-        result = studies.found(name, self.about)
+        result = analyses.found(name, self.about)
         if result is None:
-            self.for_scripts["needs"] = studies.needs(name, self.about)
+            self.for_scripts["needs"] = analyses.needs(name, self.about)
         return result
 
 
@@ -119,8 +119,8 @@ class Panel:
     def render(self, ask: Any) -> tuple[Any, list[Any], dict[str, Any]]:
         told: dict[str, Any] = {"ask": ask.get("number") if isinstance(ask, dict) else None}
         try:
-            shown = Shown(checked(About, ask), checked(Look, ask), told)
-            view = self.views.get(shown.look.views.get(self.name, ""), next(iter(self.views.values())))
+            shown = Shown(checked(About, ask), checked(Display, ask), told)
+            view = self.views.get(shown.display.views.get(self.name, ""), next(iter(self.views.values())))
             figure, aside = view.content(shown) if view.content else Content()
         except ChargeplanError as error:
             figure, aside = None, [html.P(str(error))]

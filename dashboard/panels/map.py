@@ -7,9 +7,9 @@ import dash_leaflet as dl
 from dash import html
 
 from core.inputs.osm.tags import ROAD_CLASSES
-from dashboard.backend.settings import Settings
 from dashboard.panels.charts import INK
 from dashboard.panels.parts import attributes, box, icon_button
+from dashboard.storage.backend import Settings
 
 LAYERS = {
     "flow": "Drivers on their way",

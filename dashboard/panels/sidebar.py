@@ -7,10 +7,10 @@ from dash import Dash, Input, Output, State, dcc, html
 from core.examples import EXAMPLES, example
 from core.runtime.errors import ChargeplanError
 from core.siting.goals import GOALS
-from dashboard.backend import places
-from dashboard.backend.settings import backend
 from dashboard.panels import more_settings
 from dashboard.panels.parts import attributes, box, button, choice, folded, number, plain_control, slider
+from dashboard.replies import geocoding
+from dashboard.storage.backend import backend
 
 _LONGEST_QUERY = 200
 _QUOTED_QUERY = 60  # characters that a message repeats
@@ -111,7 +111,7 @@ def found_places(_clicks: Any, _submits: Any, query: Any) -> list[Any]:
     if not isinstance(query, str) or not query.strip():
         return []
     try:
-        found = places.search(query, backend())
+        found = geocoding.search(query, backend())
     except ChargeplanError as error:
         return [html.P(str(error))]
     return [_place_row(place) for place in found] or [html.P(f"No place called “{query[:_QUOTED_QUERY]}” was found.")]

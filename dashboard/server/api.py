@@ -9,16 +9,17 @@ from typing import Any
 
 from flask import Blueprint, Response, request
 
-from core.residents.places import junction_near
+from core.residents.candidates import junction_near
 from core.runtime.errors import ChargeplanError, InputError, StorageError
 from core.runtime.jsontext import parse_json
 from core.runtime.limits import check_limit
 from core.scenario.io import parse_untrusted
-from dashboard.backend import cards, downloads, links, payloads, plans, studies
-from dashboard.backend.lasting import storage_lasts
-from dashboard.backend.messages import About, ExportRequest, PinRequest, PointRequest, checked
-from dashboard.backend.settings import backend
+from dashboard.messages import About, ExportRequest, PinRequest, PointRequest, checked
 from dashboard.panels.compare import snapshot
+from dashboard.replies import cards, payloads
+from dashboard.storage import analyses, downloads, links, plans
+from dashboard.storage.backend import backend
+from dashboard.storage.durability import storage_lasts
 
 log = logging.getLogger(__name__)
 api = Blueprint("api", __name__, url_prefix="/api")
@@ -66,9 +67,9 @@ def state() -> dict[str, Any]:
 def pin() -> dict[str, Any]:
     asked = checked(PinRequest, _body())
     if asked.today:
-        today, phases = studies.make("today", asked)
+        today, phases = analyses.make("today", asked)
         return snapshot(today, phases, "Today's chargers").model_dump()
-    return snapshot(plans.fetch(asked.plan), studies.make("phasing", asked), asked.name).model_dump()
+    return snapshot(plans.fetch(asked.plan), analyses.make("phasing", asked), asked.name).model_dump()
 
 
 @api.post("/card")
@@ -80,14 +81,14 @@ def card() -> dict[str, Any]:
 def kerb() -> dict[str, Any]:
     """The kerbside place nearest a point."""
     asked = checked(PointRequest, _body())
-    return {"id": junction_near(plans.fetch(asked.plan).study.basemap, asked.lon, asked.lat)}
+    return {"id": junction_near(plans.fetch(asked.plan).study.area_map, asked.lon, asked.lat)}
 
 
 @api.post("/export/<file>")
 def export(file: str) -> Response:
     """In one request, which suits small files. The page has a job make the others."""
     name, asked = downloads.checked_name(file), checked(ExportRequest, _body())
-    exports = replace(downloads.exports(asked), tradeoff=lambda _: studies.found("tradeoff", asked) or [])
+    exports = replace(downloads.exports(asked), tradeoff=lambda _: analyses.found("tradeoff", asked) or [])
     return _attachment(name, exports.pieces(name))
 
 
@@ -109,8 +110,8 @@ def storage() -> dict[str, Any]:
 
 @api.post("/link/open")
 def open_link() -> dict[str, Any]:
-    scenario, look = links.open_link(_body().get("fragment"), backend().workspace.stored)
-    return {"scenario": scenario.model_dump(mode="json"), "look": look.model_dump(mode="json", exclude_none=True)}
+    scenario, display = links.open_link(_body().get("fragment"), backend().workspace.stored)
+    return {"scenario": scenario.model_dump(mode="json"), "look": display.model_dump(mode="json", exclude_none=True)}
 
 
 @api.post("/link/store")

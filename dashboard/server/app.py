@@ -14,11 +14,11 @@ from core.scenario import Scenario
 from core.scenario.io import with_settings
 from core.scenario.presets import RECOMMENDED
 from dashboard import panels
-from dashboard.backend.settings import Backend, backend
 from dashboard.jobs import tasks
 from dashboard.jobs.manager import JobManager
 from dashboard.server import gate, page
 from dashboard.server.api import api
+from dashboard.storage.backend import Backend, backend
 
 log = logging.getLogger(__name__)
 POLL_MS = 80
@@ -63,8 +63,8 @@ def create_app(opening: Scenario | None = None) -> Dash:
             cancel=[Input(f"{slot}-cancel", "data")],
             prevent_initial_call=True,
         )(tasks.perform)
-        for news in ("result", "progress"):
-            panels.tell_scripts(app, f"{news}:{slot}", Input(f"{slot}-{news}", "data"))
+        for kind in ("result", "progress"):
+            panels.tell_scripts(app, f"{kind}:{slot}", Input(f"{slot}-{kind}", "data"))
     return app
 
 

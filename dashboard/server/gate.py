@@ -12,8 +12,8 @@ from werkzeug.utils import redirect
 from core.runtime.errors import LimitError, StorageError
 from core.runtime.jsontext import check_nesting
 from core.runtime.limits import check_limit, limit
-from dashboard.backend.settings import Backend
-from dashboard.server.porch import Wsgi
+from dashboard.server.loading_page import Wsgi
+from dashboard.storage.backend import Backend
 
 log = logging.getLogger(__name__)
 

@@ -13,13 +13,13 @@ from core.scenario import Scenario
 from core.scenario.io import with_settings
 from core.scenario.presets import RECOMMENDED
 from core.scenario.sites import SiteEdit
-from dashboard.backend import links
-from dashboard.backend.settings import Backend
 from dashboard.panels import TABS, sidebar
 from dashboard.panels import map as map_panel
 from dashboard.panels.parts import attributes, box, button, control, folded, icon_button
+from dashboard.storage import links
+from dashboard.storage.backend import Backend
 
-JOB_SLOTS = ("plan", "study", "file", "export")  # a page runs one job of each kind at a time
+JOB_SLOTS = ("plan", "analysis", "file", "export")  # a page runs one job of each kind at a time
 
 
 def _extracts(backend: Backend) -> list[dict[str, Any]]:

@@ -14,10 +14,10 @@ import waitress
 from core.runtime.environment import env_text
 from core.runtime.errors import InputError
 from core.runtime.limits import limit
-from dashboard.backend.access import Access
-from dashboard.backend.logs import start_logging
+from dashboard.host.access import Access
+from dashboard.host.logs import start_logging
 from dashboard.jobs.launcher import get_ready
-from dashboard.server.porch import Porch
+from dashboard.server.loading_page import LoadingPage
 
 
 def serve(host: str, port: int, extracts: list[Path], open_browser: bool) -> None:
@@ -28,10 +28,10 @@ def serve(host: str, port: int, extracts: list[Path], open_browser: bool) -> Non
     start_logging()
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     access = Access()
-    porch = Porch(() if access.password else ("/", access.base_path))
+    loading_page = LoadingPage(() if access.password else ("/", access.base_path))
     most_bytes = 2 * limit("upload_mb") * 1_000_000
     try:
-        server = waitress.create_server(porch, host=host, port=port, threads=8, max_request_body_size=most_bytes)
+        server = waitress.create_server(loading_page, host=host, port=port, threads=8, max_request_body_size=most_bytes)
     except (OSError, ValueError, OverflowError) as error:
         raise InputError(f"Cannot listen on {host} port {port} ({error}). Choose another --port or --host.") from None
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # so that running jobs end with the server
@@ -43,7 +43,7 @@ def serve(host: str, port: int, extracts: list[Path], open_browser: bool) -> Non
     print(f"Chargeplan is at {url} (Ctrl+C stops it)", flush=True)
     if open_browser:
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
-    porch.open(_dashboard(extracts[0] if extracts else None))
+    loading_page.open(_dashboard(extracts[0] if extracts else None))
     while listening.is_alive():
         listening.join(0.5)  # with no limit, Windows would not pass on Ctrl+C
 

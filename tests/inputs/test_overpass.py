@@ -15,8 +15,8 @@ from core.runtime.storage import Cache, DiskStore, MemoryStore
 from core.scenario import Scenario
 from core.scenario.area import area_shape
 from core.scenario.io import with_settings
-from dashboard.backend import places
-from dashboard.backend.settings import Backend, Settings
+from dashboard.replies import geocoding
+from dashboard.storage.backend import Backend, Settings
 from tests.support.data import public
 from tests.support.services import MapServer
 from tests.support.town import Town, box
@@ -32,8 +32,8 @@ def workspace(map_server, tmp_path):
 
 def assert_same_plan_both_ways(town, settings, workspace):
     online, local = core.plan(with_settings(Scenario(), settings), workspace), town.plan(settings)
-    assert (online.study.basemap.extract, local.study.basemap.extract is None) == (None, False)
-    assert online.study.basemap.key == local.study.basemap.key
+    assert (online.study.area_map.extract, local.study.area_map.extract is None) == (None, False)
+    assert online.study.area_map.key == local.study.area_map.key
     assert online.normal.load.tolist() == local.normal.load.tolist()
 
 
@@ -98,7 +98,7 @@ def test_a_failing_overpass_is_tried_three_times_and_nothing_partial_is_kept(
         core.plan(scenario, workspace)
     assert len(map_server.requests) == second_query + ATTEMPTS
     map_server.faults = [fault] * (ATTEMPTS - 1)
-    assert core.plan(scenario, workspace).study.basemap.key == town.plan(AREA).study.basemap.key
+    assert core.plan(scenario, workspace).study.area_map.key == town.plan(AREA).study.area_map.key
 
 
 def test_a_silent_overpass_times_out(map_server, workspace):
@@ -127,7 +127,7 @@ def test_a_real_nominatim_reply(map_server, workspace, tmp_path):
     backend = Backend(
         Settings(nominatim=MapService(map_server.url, "test")), workspace, DiskStore(tmp_path / "jobs", 1)
     )
-    county, *others = places.search("San Luis Obispo", backend)
+    county, *others = geocoding.search("San Luis Obispo", backend)
     assert county["name"].startswith("San Luis Obispo County")
     assert county["bounds"][0] < -120.4 < county["bounds"][2]
     assert county["outline"] is None  # larger than the limit on area

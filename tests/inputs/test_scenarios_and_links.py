@@ -22,7 +22,7 @@ from core.scenario.io import (
     with_settings,
 )
 from core.scenario.model import fields
-from dashboard.backend.links import open_link, store_link
+from dashboard.storage.links import open_link, store_link
 from tests.support.client import link
 from tests.support.data import ROOT
 from tests.support.town import Town

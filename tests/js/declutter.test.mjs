@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 
 import { boxOf, declutter } from "../../assets/js/map/declutter.mjs";
-import { placesNow } from "../../assets/js/state/places.mjs";
+import { currentTabs } from "../../assets/js/state/former_tabs.mjs";
 
 const ROUNDING_PX = 0.5;
 
@@ -60,11 +60,11 @@ test("words keep clear of the view's edge and of the map's buttons", () => {
 
 test("a view that has moved takes its link along, and an unknown tab opens the first", () => {
   const now = { stations: ["sizing"], sites: [], money: ["cost"], grid: ["list"], trust: ["counts", "siting"] };
-  assert.deepEqual(placesNow({ tab: "grid", views: { grid: "cost" } }, now), {
+  assert.deepEqual(currentTabs({ tab: "grid", views: { grid: "cost" } }, now), {
     tab: "money",
     views: { money: "cost" },
   });
-  assert.deepEqual(placesNow({ tab: "solver" }, now), { tab: "trust", views: { trust: "siting" } });
-  assert.equal(placesNow({ tab: "sites" }, now).tab, "sites");
-  assert.equal(placesNow({ tab: "constructor" }, now).tab, "stations");
+  assert.deepEqual(currentTabs({ tab: "solver" }, now), { tab: "trust", views: { trust: "siting" } });
+  assert.equal(currentTabs({ tab: "sites" }, now).tab, "sites");
+  assert.equal(currentTabs({ tab: "constructor" }, now).tab, "stations");
 });

@@ -65,7 +65,7 @@ test("a road is drawn in the band that the legend names, at any hour", () => {
   const flow = Float32Array.of(0, 1, 5, 10, 100);
   Object.assign(app, { plan: { flow, dayShares: [0.1, 0.4] }, state: { flow, isNormal: true } });
   const labels = (hour) => {
-    app.look = { layer: "flow", hour };
+    app.display = { layer: "flow", hour };
     const { styles, styleOf } = currentLayer();
     return [...flow.keys()].map((section) => styles[styleOf(section)]?.label);
   };

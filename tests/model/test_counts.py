@@ -14,7 +14,7 @@ from core.demand.implied import typical_roads
 from core.demand.traffic import estimate_traffic, traffic_by_class
 from core.demand.uncertainty import Errors, daily_range, log_sd, roads_to_count
 from core.inputs.workspace import Workspace
-from core.roads.basemap import load_basemap
+from core.roads.area_map import load_area_map
 from core.runtime.storage import Cache, DiskStore
 from core.scenario import Scenario
 from core.scenario.traffic import TrafficSettings
@@ -30,7 +30,7 @@ def count(x_m, y_m, vehicles, **more):
 
 
 def network_of(path):
-    return load_basemap(Scenario(area={"osm_file": str(path)}).area, Workspace(cache=Cache())).network
+    return load_area_map(Scenario(area={"osm_file": str(path)}).area, Workspace(cache=Cache())).network
 
 
 def counted(network, counts, **settings):

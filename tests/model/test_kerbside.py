@@ -10,8 +10,8 @@ from scipy.sparse.csgraph import floyd_warshall
 from core.inputs.workspace import Workspace
 from core.residents import layout
 from core.residents.kerbside import erlang_b_ports
-from core.residents.study import residents_of
-from core.roads.basemap import load_basemap
+from core.residents.residents import residents_of
+from core.roads.area_map import load_area_map
 from core.roads.sites import own_sites, ticked_sites
 from core.runtime.errors import InputError
 from core.runtime.storage import Cache, DiskStore
@@ -20,9 +20,9 @@ from tests.support.town import Town, box, lonlat, zones
 
 def residents(town, settings, cache=None):
     scenario = town.scenario(settings)
-    basemap = load_basemap(scenario.area, Workspace(cache=Cache()))
-    sites = [*basemap.places, *own_sites(scenario.sites.custom, basemap.network, basemap.area)]
-    return residents_of(scenario, basemap, ticked_sites(sites, scenario.sites), cache or Cache())
+    area_map = load_area_map(scenario.area, Workspace(cache=Cache()))
+    sites = [*area_map.places, *own_sites(scenario.sites.custom, area_map.network, area_map.area)]
+    return residents_of(scenario, area_map, ticked_sites(sites, scenario.sites), cache or Cache())
 
 
 @pytest.fixture
@@ -51,7 +51,7 @@ def test_chargers_cover_as_many_as_the_best_of_all_choices(tmp_path, seed):
         Town.grid(tmp_path, size=4, block_m=300, sites=2, seed=seed, one_way=0.2),
         np.random.default_rng(seed),
     )
-    network = load_basemap(town.scenario().area, Workspace(cache=Cache())).network
+    network = load_area_map(town.scenario().area, Workspace(cache=Cache())).network
     people = random.integers(1, 99, network.nodes)
     at_nodes = {"lon": network.lonlat[:, 0].tolist(), "lat": network.lonlat[:, 1].tolist(), "people": people.tolist()}
     metres = np.zeros((network.nodes, network.nodes))

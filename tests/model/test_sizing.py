@@ -10,7 +10,7 @@ from core.demand.hours import day_shares
 from core.equipment import queues
 from core.equipment.chargers import CHARGERS
 from core.equipment.energy import hourly_energy_kwh
-from core.equipment.rule import Rule
+from core.equipment.sizing_rule import SizingRule
 from core.equipment.transformers import transformer_kva
 from core.operation import dispatch
 from core.runtime.errors import InputError
@@ -55,14 +55,14 @@ def test_the_share_waiting_ten_minutes_is_within_two_points_of_a_simulation(dura
 
 
 def test_the_mean_wait_of_one_port_is_pollaczek_khinchine():
-    _, wait_min, _ = Rule(SizingSettings(), SHARES).waits(np.array([1.2, 2.0]), np.array([1, 1]))
+    _, wait_min, _ = SizingRule(SizingSettings(), SHARES).waits(np.array([1.2, 2.0]), np.array([1, 1]))
     assert wait_min.tolist() == [pytest.approx(60 * 1.2 * 0.5**2 * (1 + 0.53**2) / (2 * (1 - 0.6))), np.inf]
 
 
 @pytest.mark.parametrize("rule", ["queue", "paper"])
 @pytest.mark.parametrize("charger", CHARGERS)
 def test_a_stations_limit_is_the_most_that_its_ports_serve(charger, rule):
-    rule, ports = Rule(SizingSettings(charger=charger, rule=rule), SHARES), np.array([1, 2, 7, 24, 200])
+    rule, ports = SizingRule(SizingSettings(charger=charger, rule=rule), SHARES), np.array([1, 2, 7, 24, 200])
     limit = rule.most_arrivals(ports)
     assert rule.ports(limit).tolist() == ports.tolist()
     assert rule.ports(limit * 1.0001).tolist() == (ports + 1).tolist()

@@ -34,7 +34,7 @@ def test_placing_editing_undo_redo_and_reload(planner):
 
     planner.page.reload()
     assert planner.settled().read("scenario") | {"solution": None} == scenario
-    assert (planner.read("plan.stations"), planner.text("#level"), planner.read("look.tab")) == (
+    assert (planner.read("plan.stations"), planner.text("#level"), planner.read("display.tab")) == (
         stations,
         "N-1",
         "sites",
@@ -89,7 +89,7 @@ def test_a_link_restores_everything_on_a_restarted_server_with_an_empty_disk(pla
         server.kill()
         shutil.rmtree(server.data)
         recipient = planners(server.start() and link)
-        for what in ("plan.stations", "state.load", "look", "map.getZoom()", "scenario.area", "scenario.name"):
+        for what in ("plan.stations", "state.load", "display", "map.getZoom()", "scenario.area", "scenario.name"):
             as_json = f"JSON.parse(JSON.stringify(chargeplan.{what}))"
             assert recipient.page.evaluate(as_json) == sender.page.evaluate(as_json), what
         recipient.look_at(24.944, 60.17, 14)

@@ -154,7 +154,7 @@ def test_counts_are_shown_moved_and_dropped(planner, tmp_path):
     planner.upload("Upload counts…", write_counts(planner, tmp_path))
     assert "5 places" in planner.settled().text("#upload-counts")
     planner.press("Use this file")
-    assert (planner.read("look.layer"), "left out in turn" in planner.text("#trust-aside")) == ("sure", True)
+    assert (planner.read("display.layer"), "left out in turn" in planner.text("#trust-aside")) == ("sure", True)
     planner.cell("count/1", "name").click()
     planner.settled().press("Move it").page.mouse.click(*planner.pixel(24.9445, 60.1700))
     assert planner.settled().read("scenario.traffic.counts[1].lat") == pytest.approx(60.17, abs=2e-4)

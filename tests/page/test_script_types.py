@@ -8,9 +8,9 @@ import pytest
 
 from core.roads.sites import Site, ticked_sites
 from core.scenario.sites import SiteSettings
-from dashboard.backend import payloads
-from dashboard.backend.settings import backend
+from dashboard.replies import payloads
 from dashboard.server.page import start_config
+from dashboard.storage.backend import backend
 from tests.support.data import ROOT
 
 TYPES = (ROOT / "assets" / "js" / "types.d.ts").read_text("utf-8")

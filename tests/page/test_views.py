@@ -156,9 +156,9 @@ def test_a_click_on_a_line_or_a_bar_selects_its_station_or_year(planner):
 
     page = planner.tab("What it costs", "By station").page
     bars = page.locator("#money-chart .bars .point path")
-    assert click(bars.nth(3), "S4").read("look.selected") == planner.station_ids[3]
+    assert click(bars.nth(3), "S4").read("display.selected") == planner.station_ids[3]
     planner.press("Year by year")
-    assert click(bars.first, "Year 0").read("look.year") == 0
+    assert click(bars.first, "Year 0").read("display.year") == 0
     planner.tab("When it is busy", "By station")
     x, y = page.locator("#energy-chart .js-line").first.evaluate(
         """line => { const { x, y } = line.getPointAtLength(0).matrixTransform(line.getScreenCTM());
@@ -168,7 +168,7 @@ def test_a_click_on_a_line_or_a_bar_selects_its_station_or_year(planner):
     label = page.locator("#energy-chart .hovertext").text_content().split()[0]
     page.mouse.click(x, y)
     named = next(each for each in planner.read("plan.stations") if each["label"] == label)
-    assert planner.settled().read("look.selected") == named["station_id"] != planner.station_ids[3]
+    assert planner.settled().read("display.selected") == named["station_id"] != planner.station_ids[3]
 
 
 def test_the_table_sorts_and_switches_stations_by_keyboard(planner):
@@ -176,7 +176,7 @@ def test_the_table_sorts_and_switches_stations_by_keyboard(planner):
     smallest = planner.page.locator("#stations-grid .ag-row[row-index='0'] [col-id=ports]")
     expect(smallest).to_have_text(str(min(row["ports"] for row in planner.read("plan.stations"))))
     smallest.click()
-    chosen = planner.settled().read("look.selected")
+    chosen = planner.settled().read("display.selected")
     for key in ("Home", "Space"):
         planner.page.keyboard.press(key)
     assert planner.settled().read("state.off") == [chosen]

@@ -13,10 +13,10 @@ import pytest
 import requests
 
 from core.runtime.errors import StorageError
-from dashboard.backend.memory import group_limits
-from dashboard.backend.redis_store import RedisArchive, RedisCache
 from dashboard.cli import main
-from dashboard.server.porch import Porch
+from dashboard.host.memory import group_limits
+from dashboard.server.loading_page import LoadingPage
+from dashboard.storage.redis_store import RedisArchive, RedisCache
 from tests.support.client import Client, result_of
 from tests.support.data import ROOT
 from tests.support.servers import Redis, Server, Worker, eventually, free_port
@@ -88,10 +88,10 @@ def test_help_imports_nothing_slow():
 
 
 def test_the_front_page_answers_until_the_dashboard_has_loaded():
-    porch, front = Porch(["/"]), {"PATH_INFO": "/"}
-    assert b"Loading the map" in porch(front, lambda *_: None)[0]
-    porch.open(lambda *_: [b"the dashboard"])
-    assert porch(front, None) == [b"the dashboard"]
+    loading_page, front = LoadingPage(["/"]), {"PATH_INFO": "/"}
+    assert b"Loading the map" in loading_page(front, lambda *_: None)[0]
+    loading_page.open(lambda *_: [b"the dashboard"])
+    assert loading_page(front, None) == [b"the dashboard"]
 
 
 @pytest.mark.parametrize(("memory_mb", "workers"), [(512, 1), (1024, 2), (64_000, 8)])

@@ -13,13 +13,14 @@ import requests
 
 from core.results.solution import solution_of
 from core.runtime.storage import Cache, DiskStore, FolderStore
-from dashboard.backend import plans, settings
-from dashboard.backend.redis_store import RedisCache, RedisStore
 from dashboard.cli import main
 from dashboard.jobs import tasks
-from dashboard.jobs.book import Book
 from dashboard.jobs.manager import JobManager
+from dashboard.jobs.records import JobRecords
 from dashboard.server.app import create_app
+from dashboard.storage import plans
+from dashboard.storage.backend import backend
+from dashboard.storage.redis_store import RedisCache, RedisStore
 from tests.support.client import Client, link, result_of
 from tests.support.servers import TEN_STATIONS, Server, Worker, eventually
 from tests.support.town import Town, box
@@ -33,11 +34,11 @@ def app_with(monkeypatch, tmp_path):
     def make(**values):
         for name, value in {"DATA_DIR": tmp_path, **values}.items():
             monkeypatch.setenv(f"CHARGEPLAN_{name}", str(value))
-        settings.backend.cache_clear()
+        backend.cache_clear()
         return create_app().server
 
     yield make
-    settings.backend.cache_clear()
+    backend.cache_clear()
 
 
 def test_the_password_guards_every_route_but_the_health_check(app_with):
@@ -180,10 +181,10 @@ def test_links_are_right_behind_a_proxy_under_a_prefix(planners, running, tmp_pa
 @pytest.mark.parametrize("arrival", [(1, 2), (2, 1)])
 def test_the_newer_request_wins_in_whatever_order_they_arrive(app_with, arrival):
     app_with()
-    book = Book(settings.backend())
+    records = JobRecords(backend())
     for number in arrival:
-        book.submit(f"job{number}", "page", number)
-    assert (bool(book.read("job1", "wanted")), bool(book.read("job2", "wanted")), book.ahead_of("job2")) == (
+        records.submit(f"job{number}", "page", number)
+    assert (bool(records.read("job1", "wanted")), bool(records.read("job2", "wanted")), records.ahead_of("job2")) == (
         False,
         True,
         [],
@@ -192,33 +193,33 @@ def test_the_newer_request_wins_in_whatever_order_they_arrive(app_with, arrival)
 
 def test_a_link_reuses_the_finished_plan_unless_it_is_gone_or_the_map_has_changed(app_with, monkeypatch):
     app_with()
-    cache, example = settings.backend().workspace.cache, {"siting": {"goal": "whole_cost"}}
+    cache, example = backend().workspace.cache, {"siting": {"goal": "whole_cost"}}
 
     def made(scenario):
-        return tasks.perform(lambda news: None, {"task": "plan", "scenario": scenario})["plan"]
+        return tasks.perform(lambda changes: None, {"task": "plan", "scenario": scenario})["plan"]
 
     key = made(example)
     plan = cache.get(f"plan/{key}")
     linked = example | {"name": "Shared", "solution": solution_of(plan).model_dump(mode="json")}
     assert made(linked) == key
     with monkeypatch.context() as patch:
-        patch.setattr(plans, "load_basemap", lambda *_: replace(plan.study.basemap, key="newer"))
+        patch.setattr(plans, "load_area_map", lambda *_: replace(plan.study.area_map, key="newer"))
         assert made(linked) != key
     cache.set(f"plan/{key}", None)
     again = cache.get(f"plan/{made(linked)}")
     assert (again.ids, again.warnings, again.siting.objective) == (plan.ids, plan.warnings, plan.siting.objective)
 
 
-@pytest.mark.parametrize("only_news", [False, True])
-def test_a_jobs_progress_is_repeated_unless_only_news_is_asked_for(app_with, monkeypatch, only_news):
+@pytest.mark.parametrize("only_changes", [False, True])
+def test_a_jobs_progress_is_repeated_unless_only_changes_is_asked_for(app_with, monkeypatch, only_changes):
     app_with()
-    manager, now = JobManager(settings.backend()), time.time()
+    manager, now = JobManager(backend()), time.time()
     monkeypatch.setattr("dashboard.jobs.process.start_when_ready", lambda job, request: None)
     monkeypatch.setattr("time.time", lambda: now)
-    job = manager.call_job_fn("job", None, [{"only_news": only_news}], None)
-    manager.book.write(job, "status", {"stage": "Choosing stations"})
-    assert [manager.get_progress(job) is None for _ in range(2)] == [False, only_news]
-    manager.book.write(job, "status", {"stage": "Routing drivers"})
+    job = manager.call_job_fn("job", None, [{"only_changes": only_changes}], None)
+    manager.records.write(job, "status", {"stage": "Choosing stations"})
+    assert [manager.get_progress(job) is None for _ in range(2)] == [False, only_changes]
+    manager.records.write(job, "status", {"stage": "Routing drivers"})
     assert manager.get_progress(job)[0]["stage"] == "Routing drivers"
     monkeypatch.setattr("time.time", lambda: now + 1)
     assert manager.get_progress(job)[0]["stage"] == "Routing drivers"

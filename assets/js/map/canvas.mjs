@@ -175,7 +175,7 @@ function paintDots(context, { scale, origin, zoom, box }, { colour, hollow, fain
     const [[x, y], radius] = [pixel(dot.point), radiusAt(dot, zoom)];
     discs.moveTo(x + radius, y);
     discs.arc(x, y, radius, 0, 2 * Math.PI);
-    if (dot.id && dot.id === app.look.selected) chosen.arc(x, y, radius + 4, 0, 2 * Math.PI);
+    if (dot.id && dot.id === app.display.selected) chosen.arc(x, y, radius + 4, 0, 2 * Math.PI);
     if (!dot.to) continue;
     ties.moveTo(x, y);
     ties.lineTo(...pixel(dot.to));

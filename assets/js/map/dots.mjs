@@ -39,9 +39,9 @@ export const zonesByWalk = ({ plan, state }) => [
 ];
 
 /** @type {(app: App) => DotGroup[]} */
-export function kerbside({ plan, state, look, portsByYear }) {
+export function kerbside({ plan, state, display, portsByYear }) {
   const off = new Set(state.off);
-  const year = portsByYear?.[look.year] ? look.year : Infinity;
+  const year = portsByYear?.[display.year] ? display.year : Infinity;
   const dots = plan.kerbside
     .filter((charger) => charger.opening_year <= year)
     .map((charger) => ({
@@ -57,7 +57,7 @@ export function kerbside({ plan, state, look, portsByYear }) {
 }
 
 /** @type {(app: App) => DotGroup[]} */
-export function counts({ plan, countNext, look }) {
+export function counts({ plan, countNext, display }) {
   /** @param {boolean} doubtful */
   const dots = (doubtful) =>
     plan.counts
@@ -69,7 +69,7 @@ export function counts({ plan, countNext, look }) {
         radius: 5.5,
         tip: [`${number(count.vehicles_per_day)} vehicles a day`, count.road, count.why],
       }));
-  const next = (look.views.trust === "next" ? (countNext ?? []) : []).map(({ lon, lat }, index) => ({
+  const next = (display.views.trust === "next" ? (countNext ?? []) : []).map(({ lon, lat }, index) => ({
     point: project(lon, lat),
     radius: 9,
     text: String(index + 1),

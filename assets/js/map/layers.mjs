@@ -9,12 +9,12 @@ import { counts, zonesByReach, zonesByWalk } from "./dots.mjs";
 const WIDTHS = [1.5, 2.5, 3.5, 5];
 
 /** The curve of the day that the layer follows. */
-export const sharesOfDay = () => (app.look.layer === "traffic" ? app.plan.trafficShares : app.plan.dayShares);
+export const sharesOfDay = () => (app.display.layer === "traffic" ? app.plan.trafficShares : app.plan.dayShares);
 
 /** The chosen hour as a share of the peak. */
 export function hourShare() {
   const shares = sharesOfDay();
-  return app.look.hour == null ? 1 : shares[app.look.hour] / Math.max(...shares);
+  return app.display.hour == null ? 1 : shares[app.display.hour] / Math.max(...shares);
 }
 
 /** @param {number} value */
@@ -85,8 +85,8 @@ function change({ plan, state }, share) {
 }
 
 /** @type {LayerMaker} */
-function service({ plan, state, roads, look }) {
-  const chosen = plan.stations.findIndex((station) => station.station_id === look.selected);
+function service({ plan, state, roads, display }) {
+  const chosen = plan.stations.findIndex((station) => station.station_id === display.selected);
   /** @param {number} section */
   const served = (section) => state.station[roads.head[section]];
   return {
@@ -190,9 +190,9 @@ function sure({ plan }) {
 }
 
 /** @type {LayerMaker} */
-function grid({ plan, roads, portsByYear, look }) {
+function grid({ plan, roads, portsByYear, display }) {
   const dug = new Set();
-  const ports = portsByYear?.[look.year];
+  const ports = portsByYear?.[display.year];
   plan.feeders.forEach((_, station) => {
     for (let at = station; at >= 0 && ports?.[station] !== 0; at = plan.feeders[at].parent) {
       plan.feeders[at].lines.forEach((line) => dug.add(Math.max(roads.along[line], roads.against[line])));
@@ -209,4 +209,4 @@ function grid({ plan, roads, portsByYear, look }) {
 
 /** @type {Record<string, LayerMaker>} */
 const LAYERS = { flow, change, service, drive, people, walk, traffic, sure, grid };
-export const currentLayer = () => (LAYERS[app.look.layer] ?? flow)(app, hourShare());
+export const currentLayer = () => (LAYERS[app.display.layer] ?? flow)(app, hourShare());

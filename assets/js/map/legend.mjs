@@ -14,7 +14,7 @@ const line = ({ colour, width, dashed }) =>
   el("i", { style: `border-top:${width}px ${dashed ? "dashed" : "solid"} ${colour}` });
 
 export function safeBetsShown() {
-  const { open, tab, views } = app.look;
+  const { open, tab, views } = app.display;
   return open && tab === "trust" && views.trust === "bets" ? app.safeBets : null;
 }
 
@@ -40,7 +40,7 @@ export function showLegend({ layer, dots, sites }) {
     showsWayToRoad() && key(symbol("dots"), "to its road"),
     !app.state.isNormal && key(symbol("disc gains"), "takes more drivers"),
     sites.length > 0 && key([symbol("square"), symbol("square hollow")], "site, ticked or not"),
-    app.look.pinned && key(symbol("ring"), "only in the pinned plan"),
+    app.display.pinned && key(symbol("ring"), "only in the pinned plan"),
     layer.note && el("li", { className: "quiet" }, layer.note),
   ];
   byId("legend").replaceChildren(el("ul", {}, keys));

@@ -1,5 +1,5 @@
 // The map: what it shows, where it looks, and what a click on it does.
-import { addActions, app, emit, on, setLook } from "../state/bus.mjs";
+import { addActions, app, emit, on, setDisplay } from "../state/bus.mjs";
 import { act, afterPaint, byId, isPhone, targetOf } from "../state/dom.mjs";
 import { sitesNow, tick } from "../state/scenario.mjs";
 import { placed, roadCanvas } from "./canvas.mjs";
@@ -43,7 +43,7 @@ export function fit(bounds) {
 export const goTo = (bounds) => fit(boundsOf(bounds));
 
 function showsSites() {
-  const { tab, open } = app.look;
+  const { tab, open } = app.display;
   return (open && tab === "sites") || (app.map.getZoom() >= SITES_ZOOM && !isPhone());
 }
 
@@ -51,7 +51,7 @@ function draw() {
   if (!app.plan) return;
   const layer = currentLayer();
   scene = { layer, dots: [...(layer.dots ?? []), ...kerbside(app)], sites: showsSites() ? sites : [] };
-  layerChooser().value = app.look.layer;
+  layerChooser().value = app.display.layer;
   byId("hour-player").hidden = !layer.hourly;
   canvas.show(scene);
   showMarkers(layer);
@@ -67,11 +67,11 @@ function refreshSites() {
 
 /** Bring what a table or a chart has selected into view. */
 function showSelected() {
-  const { plan, look, map } = app;
+  const { plan, display, map } = app;
   const found =
-    plan?.stations.find((each) => each.station_id === look.selected) ??
-    plan?.kerbside.find((each) => each.charger_id === look.selected) ??
-    plan?.counts.find((each) => each.id === look.selected);
+    plan?.stations.find((each) => each.station_id === display.selected) ??
+    plan?.kerbside.find((each) => each.charger_id === display.selected) ??
+    plan?.counts.find((each) => each.id === display.selected);
   if (found && !map.getBounds().contains([found.lat, found.lon])) map.panTo([found.lat, found.lon]);
 }
 
@@ -127,7 +127,7 @@ export function startMap() {
     "moved",
     afterPaint(() => scene && showMarkers(scene.layer)), // labels keep clear of the edge
   );
-  layerChooser().onchange = () => setLook({ layer: layerChooser().value });
+  layerChooser().onchange = () => setDisplay({ layer: layerChooser().value });
 
   /** @type {SiteSettings} */
   let ticks = null;
@@ -152,11 +152,11 @@ export function startMap() {
     refreshSites();
   });
   on("state told", draw);
-  /** @type {(keyof Look)[]} */
+  /** @type {(keyof Display)[]} */
   const drawn = ["layer", "hour", "year", "selected", "pinned", "tab", "views", "open"];
-  on("look", (before) => {
-    if (drawn.some((name) => before[name] !== app.look[name])) draw();
-    if (before.selected !== app.look.selected) showSelected();
+  on("display", (before) => {
+    if (drawn.some((name) => before[name] !== app.display[name])) draw();
+    if (before.selected !== app.display.selected) showSelected();
   });
   addActions({
     goTo,

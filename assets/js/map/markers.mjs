@@ -30,11 +30,11 @@ const sizeFor = (ports) => 13 + 4.4 * Math.sqrt(Math.min(ports || 1, 60));
 
 /** @type {(layer: MapLayer) => Item[]} */
 function stationItems(layer) {
-  const { plan, state, look, portsByYear } = app;
+  const { plan, state, display, portsByYear } = app;
   const safeBets = safeBetsShown();
-  const pinned = look.pinned && new Map(look.pinned.stations.map((station) => [station.id, station]));
+  const pinned = display.pinned && new Map(display.pinned.stations.map((station) => [station.id, station]));
   return plan.stations.map((station, index) => {
-    const ports = portsByYear?.[look.year]?.[index] ?? station.ports;
+    const ports = portsByYear?.[display.year]?.[index] ?? station.ports;
     const [before, now, isOpen] = [station.arrivals_n0, state.load[index], state.isOpen[index]];
     const gains = isOpen && now > before * 1.02 + 0.005;
     const more = before > 0.005 ? `+${number(100 * (now / before - 1))} %` : `+${rate(now)}`;
@@ -54,7 +54,7 @@ function stationItems(layer) {
         (!state.isNormal && state.full.includes(index) && "full") ||
         (gains && more) ||
         (safeBets?.[index] && "✓ safe") ||
-        (portsByYear?.[look.year] ? ports && counted(ports, "port") : compared) ||
+        (portsByYear?.[display.year] ? ports && counted(ports, "port") : compared) ||
         "",
       pressed: isOpen,
       tip: [
@@ -87,7 +87,7 @@ function substationItems() {
 /** @returns {Item[]} */
 function droppedItems() {
   const now = new Set(app.plan.stations.map((station) => station.station_id));
-  return (app.look.pinned?.stations ?? [])
+  return (app.display.pinned?.stations ?? [])
     .filter((station) => !now.has(station.id))
     .map((station) => ({
       ...station,
@@ -125,7 +125,7 @@ function create(item) {
   power.onclick = running("toggle");
   face.oncontextmenu = (event) => matchMedia("(hover: hover)").matches && running("toggle")(event);
   for (const event of ["mouseenter", "focus"])
-    face.addEventListener(event, () => item.id === app.look.selected || tip(entry.item.tip, marker.getLatLng()));
+    face.addEventListener(event, () => item.id === app.display.selected || tip(entry.item.tip, marker.getLatLng()));
   for (const event of ["mouseleave", "blur", "click"]) face.addEventListener(event, () => tip());
   return entry;
 }
@@ -138,7 +138,7 @@ function create(item) {
 function update(item, scale, placing) {
   if (!markers.has(item.id)) markers.set(item.id, create(item));
   const entry = markers.get(item.id);
-  const selected = item.id === app.look.selected;
+  const selected = item.id === app.display.selected;
   const signature = JSON.stringify([item, selected, scale, placing]);
   if (signature === entry.signature) return;
   Object.assign(entry, { item, signature });
@@ -159,7 +159,7 @@ function update(item, scale, placing) {
 
 /** @param {Item} item */
 const importance = (item) =>
-  (item.id === app.look.selected ? 4000 : 0) +
+  (item.id === app.display.selected ? 4000 : 0) +
   (item.pressed === false ? 2000 : 0) +
   (item.badge ? 1000 : 0) +
   item.size;

@@ -1,5 +1,5 @@
 // Putting something on the map with a click: a site, a substation, a kerbside charger, or a count in its right place.
-import { addActions, app, setLook } from "../state/bus.mjs";
+import { addActions, app, setDisplay } from "../state/bus.mjs";
 import { act, button, byId, say } from "../state/dom.mjs";
 import { withPlan } from "../state/planning.mjs";
 import { edit, including, valueOf } from "../state/scenario.mjs";
@@ -65,7 +65,7 @@ function requireKerb([id, wanted]) {
 async function addKerb(where) {
   const { id } = await withPlan(() => ask("kerb", { plan: app.key, ...where }));
   requireKerb([id, true]);
-  setLook({ selected: id });
+  setDisplay({ selected: id });
 }
 
 /** @type {Record<string, typeof waiting>} */
@@ -93,7 +93,7 @@ export function startPlacing() {
       waitForClick((where) => edit({ "traffic.counts": counts.with(index, { ...counts[index], ...where }) }), "count");
     },
     dropCount(index) {
-      setLook({ selected: undefined });
+      setDisplay({ selected: undefined });
       edit({ "traffic.counts": app.scenario.traffic.counts.toSpliced(index, 1) });
     },
   });

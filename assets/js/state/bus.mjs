@@ -1,14 +1,14 @@
 // What the scripts share: the page's state, its events, and the actions that buttons name.
 //
-// Events: scenario (edited), plan (a new one is shown), state (its outage is), look (the view changed),
-// told (a tab has news for the map), moved (the map has), busy.
+// Events: scenario (edited), plan (a new one is shown), state (its outage is), display (the view changed),
+// told (a tab has something for the map), moved (the map has), busy.
 
 /** @type {App} */
 export const app = {
   config: null,
   map: null,
   scenario: null,
-  look: { layer: "flow", tab: "stations", views: {}, open: false },
+  display: { layer: "flow", tab: "stations", views: {}, open: false },
   key: null,
   plan: null,
   state: null,
@@ -36,11 +36,11 @@ export const emit = (event, value) => listeners[event]?.forEach((listener) => li
 /** @type {(a: unknown, b: unknown) => boolean} */
 export const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
 
-/** @param {Partial<Look>} changes */
-export function setLook(changes) {
-  const before = app.look;
-  app.look = { ...before, ...changes };
-  emit("look", before);
+/** @param {Partial<Display>} changes */
+export function setDisplay(changes) {
+  const before = app.display;
+  app.display = { ...before, ...changes };
+  emit("display", before);
 }
 
 /** @type {Record<string, (value?: any) => unknown>} */

@@ -1,9 +1,9 @@
 // The address bar as a link to what is shown, and the tab's own memory across reloads.
-// dashboard/backend/links.py describes the format, and reads it.
-import { actions, app, on, setLook } from "./bus.mjs";
+// dashboard/storage/links.py describes the format, and reads it.
+import { actions, app, on, setDisplay } from "./bus.mjs";
 import { withDefaults, withoutDefaults } from "./defaults.mjs";
 import { button, el, isPhone, say } from "./dom.mjs";
-import { placesNow } from "./places.mjs";
+import { currentTabs } from "./former_tabs.mjs";
 import { idle, isCurrent } from "./planning.mjs";
 import { history, replace, show } from "./scenario.mjs";
 import { ask } from "./server.mjs";
@@ -17,18 +17,18 @@ export const sharedScenario = () =>
 
 /**
  * A map that shows the whole plan is left for the reader's own screen to fit.
- * @returns {LinkedLook}
+ * @returns {LinkedDisplay}
  */
-function look() {
+function linkedDisplay() {
   const { lat, lng } = app.map.getCenter();
   const ownView = app.plan && !app.isFitted();
-  return { ...app.look, ...(ownView && { centre: [+lat.toFixed(5), +lng.toFixed(5)], zoom: app.map.getZoom() }) };
+  return { ...app.display, ...(ownView && { centre: [+lat.toFixed(5), +lng.toFixed(5)], zoom: app.map.getZoom() }) };
 }
 
 async function fragment() {
   const text = JSON.stringify({
     scenario: { format: app.config.defaults.format, ...withoutDefaults(sharedScenario(), app.config.defaults) },
-    look: look(),
+    look: linkedDisplay(),
   });
   const packed = await new Response(
     new Blob([text]).stream().pipeThrough(new CompressionStream("deflate")),
@@ -51,7 +51,7 @@ function noteWritten(hash) {
 
 /** Browsers allow about 5 MB, so the undo steps give way first. */
 function remember() {
-  const kept = { written, scenario: sharedScenario(), look: look() };
+  const kept = { written, scenario: sharedScenario(), look: linkedDisplay() };
   const light = JSON.stringify(kept.scenario).length < 50000;
   for (const past of [history.past.slice(light ? -30 : -1), []]) {
     try {
@@ -70,7 +70,7 @@ function remember() {
 
 function keepUp() {
   let timer = 0;
-  on("scenario look busy moved", () => {
+  on("scenario display busy moved", () => {
     clearTimeout(timer);
     timer = setTimeout(async () => {
       const link = await fragment();
@@ -86,17 +86,17 @@ function keepUp() {
   });
 }
 
-/** @param {LinkedLook} look */
+/** @param {LinkedDisplay} display */
 function apply({ centre, zoom, open = true, ...rest }) {
   app.keepView = Boolean(centre && zoom) && !isPhone();
   if (app.keepView) app.map.setView(centre, zoom, { animate: false });
-  const unset = /** @type {Partial<Look>} */ ({
+  const unset = /** @type {Partial<Display>} */ ({
     selected: undefined,
     pinned: undefined,
     hour: undefined,
     year: undefined,
   });
-  setLook({ ...unset, ...rest, ...placesNow(rest, viewsByTab()), open: open && Boolean(rest.tab) && !isPhone() });
+  setDisplay({ ...unset, ...rest, ...currentTabs(rest, viewsByTab()), open: open && Boolean(rest.tab) && !isPhone() });
 }
 
 /** @param {(scenario: Scenario) => void} take */
@@ -115,7 +115,7 @@ async function open(take, hash = location.hash) {
   }
 }
 
-/** @returns {{ written: string[], scenario: Scenario, look: LinkedLook, past: Scenario[], future: Scenario[] } | null} */
+/** @returns {{ written: string[], scenario: Scenario, look: LinkedDisplay, past: Scenario[], future: Scenario[] } | null} */
 function recalled() {
   try {
     return JSON.parse(sessionStorage.getItem(MEMORY));

@@ -1,4 +1,4 @@
-// Unpacking what dashboard/backend/payloads.py sends.
+// Unpacking what dashboard/replies/payloads.py sends.
 
 /** @type {Record<string, new (buffer: ArrayBuffer) => ArrayBufferView>} */
 const TYPES = { i1: Int8Array, i2: Int16Array, i4: Int32Array, f4: Float32Array };

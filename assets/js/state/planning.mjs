@@ -81,16 +81,16 @@ async function replan() {
   say("plan");
   progress("Starting", 0);
   try {
-    const result = await slot.run({ task: "plan", scenario: app.scenario, shown: app.key }, async (news) => {
-      const improving = document.body.dataset.draft === "true" && news.done < SEARCH_ENDS;
-      progress(improving ? IMPROVING : news.stage, news.done);
-      if (!news.draft || news.draft === draft) return;
-      const key = news.draft;
+    const result = await slot.run({ task: "plan", scenario: app.scenario, shown: app.key }, async (update) => {
+      const improving = document.body.dataset.draft === "true" && update.done < SEARCH_ENDS;
+      progress(improving ? IMPROVING : update.stage, update.done);
+      if (!update.draft || update.draft === draft) return;
+      const key = update.draft;
       draft = key;
       if (await display(key, () => mine === turn && draft === key).catch(() => false)) {
         planned = "";
         document.body.dataset.draft = "true";
-        if (news.done < SEARCH_ENDS) progress(IMPROVING, news.done);
+        if (update.done < SEARCH_ENDS) progress(IMPROVING, update.done);
       }
     });
     draft = "";

@@ -6,7 +6,7 @@ import { setProps } from "./dom.mjs";
  * @typedef {object} Job
  * @property {(result: JobResult | null) => void} resolve
  * @property {(error: Refusal) => void} reject
- * @property {(news: JobProgress) => void} onProgress
+ * @property {(update: JobProgress) => void} onProgress
  * @property {number} [timer]
  */
 
@@ -69,12 +69,12 @@ export class Slot {
   constructor(name) {
     this.name = name;
     this.channel = randomKey();
-    /** @param {JobProgress | JobResult} news */
-    const mine = (news) => this.#job && news && (news.id ?? this.#count) === this.#count;
-    on(`progress:${name}`, (news) => {
-      if (!mine(news)) return;
+    /** @param {JobProgress | JobResult} update */
+    const mine = (update) => this.#job && update && (update.id ?? this.#count) === this.#count;
+    on(`progress:${name}`, (update) => {
+      if (!mine(update)) return;
       this.#listen();
-      this.#job.onProgress(news);
+      this.#job.onProgress(update);
     });
     on(`result:${name}`, (result) => mine(result) && this.#end(result));
   }
@@ -90,7 +90,7 @@ export class Slot {
       this.#job = { resolve, reject, onProgress };
       this.#listen();
       setProps(`${this.name}-request`, {
-        data: { ...task, id: ++this.#count, channel: this.channel, only_news: true },
+        data: { ...task, id: ++this.#count, channel: this.channel, only_changes: true },
       });
     });
   }

@@ -15,7 +15,7 @@ export const viewsByTab = () =>
   Object.fromEntries(tabButtons().map((tab) => [valueIn(tab), viewButtons(valueIn(tab)).map(valueIn)]));
 
 /** @param {string} tab */
-export function viewOf(tab, views = app.look.views) {
+export function viewOf(tab, views = app.display.views) {
   const names = viewButtons(tab).map(valueIn);
   return names.includes(views[tab]) ? views[tab] : names[0];
 }

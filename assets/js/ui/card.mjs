@@ -1,4 +1,4 @@
-// The card of whatever is selected. dashboard/backend/cards.py writes its words.
+// The card of whatever is selected. dashboard/replies/cards.py writes its words.
 import { app, emit, on, same } from "../state/bus.mjs";
 import { act, afterPaint, button, byId, el, targetOf } from "../state/dom.mjs";
 import { ask } from "../state/server.mjs";
@@ -45,7 +45,7 @@ function hide() {
 }
 
 async function refresh() {
-  const { selected } = app.look;
+  const { selected } = app.display;
   const question = app.plan && selected && { plan: app.key, outage: app.state.off, selected };
   const wanted = { question, bets: Boolean(app.safeBets) };
   if (same(wanted, asked)) return;
@@ -65,7 +65,7 @@ async function refresh() {
 
 export function startCard() {
   on(
-    "look state told",
+    "display state told",
     afterPaint(() => act("run", refresh)),
   );
   document.addEventListener("keydown", (event) => {

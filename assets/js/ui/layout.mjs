@@ -1,5 +1,5 @@
 // The panels around the map: folding them, and dragging their edges. The browser remembers their sizes.
-import { addActions, app, on, setLook } from "../state/bus.mjs";
+import { addActions, app, on, setDisplay } from "../state/bus.mjs";
 import { byId, isPhone, preference } from "../state/dom.mjs";
 
 /** @typedef {"left" | "right" | "drawer"} Part */
@@ -69,12 +69,14 @@ export function startLayout() {
   unfold("left", wide.matches);
   unfold("right", true);
   unfold("drawer", false);
-  on("look", (before) => {
-    unfold("drawer", app.look.open);
+  on("display", (before) => {
+    unfold("drawer", app.display.open);
     // On a phone the card and the tabs share one place.
-    if (isPhone() && app.look.open && app.look.selected && app.look.selected !== before.selected) {
-      setLook({ open: false });
+    if (isPhone() && app.display.open && app.display.selected && app.display.selected !== before.selected) {
+      setDisplay({ open: false });
     }
   });
-  addActions({ fold: (part) => (part === "drawer" ? setLook({ open: !app.look.open }) : unfold(part, !isOpen(part))) });
+  addActions({
+    fold: (part) => (part === "drawer" ? setDisplay({ open: !app.display.open }) : unfold(part, !isOpen(part))),
+  });
 }

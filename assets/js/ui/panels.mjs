@@ -1,5 +1,5 @@
 // The tabs under the map. Only the view on screen is asked for, and only when what it shows has changed.
-import { addActions, app, emit, on, same, setLook } from "../state/bus.mjs";
+import { addActions, app, emit, on, same, setDisplay } from "../state/bus.mjs";
 import { act, afterPaint, all, button, byId, say, setProps } from "../state/dom.mjs";
 import { planName, withPlan } from "../state/planning.mjs";
 import { Slot, ask } from "../state/server.mjs";
@@ -9,11 +9,11 @@ import { clickAt } from "./clicks.mjs";
 /** @type {(keyof ForTheMap)[]} */
 const FOR_THE_MAP = ["portsByYear", "countNext", "safeBets"];
 
-const studies = new Slot("study");
+const analyses = new Slot("analysis");
 /** @type {Record<string, { question: { plan: string } | null, number: number }>} */
 const asked = {};
 /** @type {object | null} */
-let studying = null;
+let running = null;
 let count = 0;
 /**
  * The layer that a view has turned the map to, and the one to go back to.
@@ -24,10 +24,10 @@ let borrowed = null;
 function arrange() {
   for (const tab of tabs()) {
     const name = valueIn(tab);
-    const [panel, view, current] = [byId(`panel-${name}`), viewOf(name), name === app.look.tab];
+    const [panel, view, current] = [byId(`panel-${name}`), viewOf(name), name === app.display.tab];
     const { asks, table } = aboutView(name);
     Object.assign(tab, { ariaSelected: current, tabIndex: current ? 0 : -1 });
-    panel.classList.toggle("current", current && app.look.open);
+    panel.classList.toggle("current", current && app.display.open);
     panel.classList.toggle("has-table", table);
     panel.classList.toggle("only-table", !asks);
     panel.dataset.view = view ?? "";
@@ -37,7 +37,7 @@ function arrange() {
 }
 
 function refresh(again = false) {
-  const { tab, selected, year, pinned, open } = app.look;
+  const { tab, selected, year, pinned, open } = app.display;
   const [view, about] = [viewOf(tab), aboutView(tab)];
   if (!app.plan || !open || !about.asks) return;
   const question = {
@@ -55,50 +55,50 @@ function refresh(again = false) {
   setProps(`${tab}-ask`, { data: { ...question, number: count } });
 }
 
-/** @param {JobProgress} news */
+/** @param {JobProgress} progress */
 function showProgress({ done }) {
   const [words] = all(".panel.current .working");
   if (done) words?.style.setProperty("--done", `${100 * done}%`);
 }
 
 /** @param {object} needs */
-async function study(needs) {
-  if (same(needs, studying)) return;
-  studying = needs;
+async function analyse(needs) {
+  if (same(needs, running)) return;
+  running = needs;
   try {
-    if (!(await studies.run({ task: "study", ...needs }, showProgress))) return;
-    studying = null;
+    if (!(await analyses.run({ task: "analysis", ...needs }, showProgress))) return;
+    running = null;
     refresh(true);
   } catch (error) {
     const retry = button("Try again", () => {
-      say("study");
+      say("analysis");
       refresh(true);
     });
-    studying = null;
-    byId(`panel-${app.look.tab}`).ariaBusy = "false";
+    running = null;
+    byId(`panel-${app.display.tab}`).ariaBusy = "false";
     if (error.gone) return emit("gone");
-    say("study", error.message, { problem: true, buttons: [retry] });
+    say("analysis", error.message, { problem: true, buttons: [retry] });
   }
 }
 
 /**
  * @param {string} tab
- * @param {TabNews} news
+ * @param {TabReply} reply
  */
-function told(tab, news) {
-  if (news.ask !== asked[tab]?.number) return;
+function told(tab, reply) {
+  if (reply.ask !== asked[tab]?.number) return;
   const panel = byId(`panel-${tab}`);
-  panel.ariaBusy = String(Boolean(news.needs));
-  panel.classList.toggle("has-chart", Boolean(news.chart));
-  panel.classList.toggle("no-table", Boolean(news.noTable));
-  const { width, height } = news.chart || {};
+  panel.ariaBusy = String(Boolean(reply.needs));
+  panel.classList.toggle("has-chart", Boolean(reply.chart));
+  panel.classList.toggle("no-table", Boolean(reply.noTable));
+  const { width, height } = reply.chart || {};
   panel.style.cssText = height ? `--chart-width:${width}px;--chart-height:${height}px` : "";
-  if (news.gone) emit("gone");
-  if (news.needs) {
+  if (reply.gone) emit("gone");
+  if (reply.needs) {
     asked[tab].question = null; // so that it is asked again on coming back to this tab
-    if (tab === app.look.tab) study(news.needs);
+    if (tab === app.display.tab) analyse(reply.needs);
   }
-  const forMap = FOR_THE_MAP.filter((name) => news[name]).map((name) => [name, news[name]]);
+  const forMap = FOR_THE_MAP.filter((name) => reply[name]).map((name) => [name, reply[name]]);
   if (forMap.length && asked[tab].question?.plan === app.key) {
     Object.assign(app, Object.fromEntries(forMap));
     emit("told");
@@ -131,11 +131,11 @@ function fitChart(tab) {
 
 /** @param {[tab: string, view?: string | null]} place */
 function show([tab, view]) {
-  const views = view ? { ...app.look.views, [tab]: view } : app.look.views;
-  const own = borrowed?.layer === app.look.layer ? borrowed.before : app.look.layer;
+  const views = view ? { ...app.display.views, [tab]: view } : app.display.views;
+  const own = borrowed?.layer === app.display.layer ? borrowed.before : app.display.layer;
   const { layer } = aboutView(tab, viewOf(tab, views));
   borrowed = layer && { layer, before: own };
-  setLook({ tab, views, layer: layer ?? own, year: undefined, open: true });
+  setDisplay({ tab, views, layer: layer ?? own, year: undefined, open: true });
 }
 
 /** @param {boolean} today whether to pin the existing chargers in place of the plan */
@@ -144,11 +144,11 @@ async function pin(today) {
   try {
     const pinned = await withPlan(async () => {
       const about = { plan: app.key, name: planName(), today };
-      studying = null; // this job takes the place of a tab's
-      const made = await studies.run({ task: "study", study: today ? "today" : "phasing", plan: app.key });
+      running = null; // this job takes the place of a tab's
+      const made = await analyses.run({ task: "analysis", analysis: today ? "today" : "phasing", plan: app.key });
       return made && ask("pin", about);
     });
-    if (pinned) setLook({ pinned });
+    if (pinned) setDisplay({ pinned });
     say("pin", pinned && !today && "Pinned. Change anything, and the Compare tab and the map show the difference.");
   } catch (error) {
     say("pin");
@@ -159,17 +159,18 @@ async function pin(today) {
 export function startPanels() {
   const later = afterPaint(refresh);
   arrange();
-  on("look", arrange);
-  on("look state", later);
+  on("display", arrange);
+  on("display state", later);
   on("plan", () => FOR_THE_MAP.forEach((name) => (app[name] = null)));
   let wasNormal = true;
   on("state", () => {
     const normal = app.state.isNormal;
-    if (wasNormal && !normal && !app.look.views.stations) setLook({ views: { ...app.look.views, stations: "coping" } });
+    if (wasNormal && !normal && !app.display.views.stations)
+      setDisplay({ views: { ...app.display.views, stations: "coping" } });
     wasNormal = normal;
   });
   for (const tab of tabs()) {
-    on(`told:${valueIn(tab)}`, (news) => told(valueIn(tab), news));
+    on(`told:${valueIn(tab)}`, (reply) => told(valueIn(tab), reply));
     on(`clicked:${valueIn(tab)}`, (click) => click && clicked(valueIn(tab), click));
     const chart = byId(`${valueIn(tab)}-chart-box`);
     const fit = afterPaint(() => fitChart(valueIn(tab)));
@@ -186,11 +187,11 @@ export function startPanels() {
   addActions({
     show,
     tab: (tab) => show([tab]),
-    view: (view) => show([app.look.tab, view]),
-    select: (id) => setLook({ selected: id ?? undefined }),
-    year: (year) => setLook({ year }),
+    view: (view) => show([app.display.tab, view]),
+    select: (id) => setDisplay({ selected: id ?? undefined }),
+    year: (year) => setDisplay({ year }),
     pin: () => pin(false),
-    unpin: () => setLook({ pinned: undefined }),
+    unpin: () => setDisplay({ pinned: undefined }),
     async compareToday() {
       await pin(true);
       show(["compare"]);

@@ -1,6 +1,6 @@
 // The sliders with a play button: one over the hours of the day, one over the years.
 import { sharesOfDay } from "../map/layers.mjs";
-import { app, on, setLook } from "../state/bus.mjs";
+import { app, on, setDisplay } from "../state/bus.mjs";
 import { button, byId, el } from "../state/dom.mjs";
 
 /**
@@ -21,7 +21,7 @@ function startPlayer(name, { title, range, words, stepMs }) {
     ariaLabel: `Play: ${title.toLowerCase()}`,
   });
   /** @param {number | undefined} value */
-  const choose = (value) => setLook({ [name]: value });
+  const choose = (value) => setDisplay({ [name]: value });
   function stop() {
     clearInterval(timer);
     timer = 0;
@@ -31,7 +31,7 @@ function startPlayer(name, { title, range, words, stepMs }) {
     play.className = "icon icon-stop";
     choose(0);
     timer = setInterval(() => {
-      if (app.look[name] < range().last) return choose(app.look[name] + 1);
+      if (app.display[name] < range().last) return choose(app.display[name] + 1);
       stop();
       choose(undefined);
     }, stepMs);
@@ -41,10 +41,10 @@ function startPlayer(name, { title, range, words, stepMs }) {
     choose(slider.valueAsNumber);
   };
   byId(`${name}-player`).replaceChildren(play, slider, reading);
-  on("plan look", () => {
+  on("plan display", () => {
     if (!app.plan) return;
     const { last, resting } = range();
-    const value = Math.min(app.look[name] ?? resting, last);
+    const value = Math.min(app.display[name] ?? resting, last);
     Object.assign(slider, { max: last, value, ariaValueText: words(value, value === resting) });
     reading.textContent = slider.ariaValueText;
   });

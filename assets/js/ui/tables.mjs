@@ -1,5 +1,5 @@
 // The tables' rows and edits. All that a map click does can be done here by keyboard.
-import { addActions, app, on, refusal, same, setLook } from "../state/bus.mjs";
+import { addActions, app, on, refusal, same, setDisplay } from "../state/bus.mjs";
 import { act, afterPaint, byId, targetOf } from "../state/dom.mjs";
 import { cellNumber } from "../state/numbers.mjs";
 import { edit, obstacleOf, removeOwn, setRequired, sitesNow, tick } from "../state/scenario.mjs";
@@ -113,9 +113,9 @@ const GRIDS = {
 };
 
 function refresh() {
-  const { tab, selected } = app.look;
+  const { tab, selected } = app.display;
   const [grid, columns] = [GRIDS[tab], COLUMNS[tab === "sites" ? tab : viewOf(tab)]];
-  if (!app.plan || !app.look.open || !grid || !columns) return;
+  if (!app.plan || !app.display.open || !grid || !columns) return;
   if (mount(grid.id)) connect(grid);
   if (!grid.api) return;
   const [definitions, rows] = [columns(), grid.rows()];
@@ -181,14 +181,14 @@ async function connect(grid) {
       column &&
       !api.getColumn(column).getColDef().editable &&
       api.getDisplayedRowAtIndex(rowIndex);
-    if (row && row.id !== app.look.selected) setLook({ selected: row.id });
+    if (row && row.id !== app.display.selected) setDisplay({ selected: row.id });
   });
   filterSites();
   refresh();
 }
 
 export function startTables() {
-  on("state look scenario", afterPaint(refresh));
+  on("state display scenario", afterPaint(refresh));
   byId("panel-sites").addEventListener("input", (event) => targetOf(event).id === "sites-filter" && filterSites());
   addActions({
     tickListed: (ticked) => tick(listedSites(), ticked),

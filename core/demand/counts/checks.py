@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from core.demand.counts.places import NO_PLACE
+from core.demand.counts.stretches import NO_STRETCH
 from core.demand.counts.survey import MatchedCounts
 from core.roads.sites import listed
 from core.runtime.arrays import Bools, Floats
@@ -45,13 +45,13 @@ class CountChecks:
 
     counts: Sequence[Count]
     matched: MatchedCounts
-    left_out_per_day: Floats  # of each counted place
+    left_out_per_day: Floats  # of each counted stretch
 
-    def _of_counts(self, of_places: Floats) -> Floats:
-        """A value of each place, for each count. NaN for one that was left out."""
+    def _of_counts(self, of_stretches: Floats) -> Floats:
+        """A value of each stretch, for each count. NaN for one that was left out."""
         survey = self.matched.survey
-        place = survey.learner.places.of_count if survey else np.full(len(self.counts), NO_PLACE)
-        return np.append(of_places, np.nan)[place]
+        stretch = survey.learner.stretches.of_count if survey else np.full(len(self.counts), NO_STRETCH)
+        return np.append(of_stretches, np.nan)[stretch]
 
     def _ratios(self) -> tuple[Floats, Floats]:
         """Each count's left-out estimate over the count, and how many standard deviations that is from 1."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from core.demand.counts.field import Spread
 from core.demand.counts.trend import Trend
 
-_PLACES_FOR_WHOLE_TREND = 10
+_STRETCHES_FOR_WHOLE_TREND = 10
 
 
 @dataclass(frozen=True)
@@ -16,12 +16,12 @@ class Constants:
     trend: Trend
     around_trend: Spread
 
-    def trend_share(self, places: int) -> float:
-        return min(places / _PLACES_FOR_WHOLE_TREND, 1.0)
+    def trend_share(self, stretches: int) -> float:
+        return min(stretches / _STRETCHES_FOR_WHOLE_TREND, 1.0)
 
-    def spread(self, places: int) -> Spread:
-        """With counts at this many places."""
-        return self.by_class.towards(self.around_trend, self.trend_share(places))
+    def spread(self, stretches: int) -> Spread:
+        """With counts at this many stretches."""
+        return self.by_class.towards(self.around_trend, self.trend_share(stretches))
 
 
 FITTED = Constants(

@@ -46,7 +46,7 @@ class Field:
     """The weight of each effect on each line. The weights of one kind of effect have unit length on every line."""
 
     weights: sparse.csr_array  # lines x effects
-    kind: Ints  # of each effect: its place in a `Spread`
+    kind: Ints  # of each effect: its position in a `Spread`
 
     @classmethod
     def of(cls, road_class: Ints, road: Ints, point_m: Floats) -> Self:

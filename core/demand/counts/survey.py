@@ -9,12 +9,12 @@ import numpy as np
 from core.demand.counts.constants import FITTED, Constants
 from core.demand.counts.learning import Learner
 from core.demand.counts.matching import Match
-from core.demand.counts.places import Places
 from core.demand.counts.streets import Streets
+from core.demand.counts.stretches import Stretches
 from core.runtime.arrays import Bools, Floats
 
 COUNT_SD = 0.1  # of log traffic on a counted way: a count is of some days only (assumed)
-_FEW_PLACES = 50  # with more, the planner's settings hardly move a left-out estimate, so it is not worked out again
+_FEW_STRETCHES = 50  # with more, the planner's settings hardly move a left-out estimate, so it is not worked out again
 
 
 @dataclass(frozen=True)
@@ -25,18 +25,24 @@ class Survey:
     counted_per_day: Floats  # of each line; NaN off the counted roads
     is_on_counted_way: Bools
     log_sd: Floats  # of each line's traffic
-    left_out_per_day: Floats  # of each place
-    is_beside_another: Bools  # whether another place is on its road
+    left_out_per_day: Floats  # of each stretch
+    is_beside_another: Bools  # whether another stretch is on its road
     left_out_sd: Floats
 
     @classmethod
     def of(
-        cls, streets: Streets, places: Places, *, default_per_day: Floats, terms: Floats, constants: Constants = FITTED
+        cls,
+        streets: Streets,
+        stretches: Stretches,
+        *,
+        default_per_day: Floats,
+        terms: Floats,
+        constants: Constants = FITTED,
     ) -> Self:
         """`default_per_day` is each line's estimate by class, and `terms` are its `trend_terms`."""
-        learner = Learner.of(streets, places, terms, constants)
+        learner = Learner.of(streets, stretches, terms, constants)
         log_sd = learner.log_sd(streets, np.arange(len(streets)))
-        is_on_counted_way = np.isin(streets.way, streets.way[places.line])
+        is_on_counted_way = np.isin(streets.way, streets.way[stretches.line])
         left_out_per_day, is_beside_another = learner.left_out(streets, default_per_day)
         return cls(
             learner=learner,
@@ -54,8 +60,8 @@ class Survey:
         return np.where(np.isnan(self.counted_per_day), uncounted, self.counted_per_day)
 
     def left_out(self, streets: Streets, usual_per_day: Floats) -> Floats:
-        """Each place's vehicles a day as the other places predict it, given the planner's estimate by class."""
-        if len(self.learner.places) > _FEW_PLACES:
+        """Each stretch's vehicles a day as the other stretches predict it, given the planner's estimate by class."""
+        if len(self.learner.stretches) > _FEW_STRETCHES:
             return self.left_out_per_day
         return np.where(self.is_beside_another, self.left_out_per_day, self.learner.left_out(streets, usual_per_day)[0])
 

@@ -7,8 +7,8 @@ import pandas as pd
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from core.inputs.files.coordinates import to_degrees
 from core.inputs.files.fields import Fields
-from core.inputs.files.places import to_degrees
 from core.inputs.files.reading import Reading
 from core.inputs.files.table import Options, Table
 from core.inputs.files.zones import Census, as_zones, cut_to

@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from core.inputs.files import columns, values
 from core.inputs.files.column import Column
-from core.inputs.files.places import Locator, in_degrees
+from core.inputs.files.coordinates import Locator, in_degrees
 from core.inputs.files.reading import Reading, rows_in_words
 from core.inputs.files.table import Options, Question, Table
 from core.inputs.files.units import Units
@@ -79,7 +79,7 @@ class Fields:
         self.number, self._cells, self.shapes = cells.number, cells.columns, cells.shapes
         self.lonlat, fault = np.zeros((len(self), 2)), np.full(len(self), "", dtype=object)
         if locator:
-            self.lonlat, self.shapes, fault = locator.places(cells)
+            self.lonlat, self.shapes, fault = locator.coordinates(cells)
             self._cells = {index: column for index, column in self._cells.items() if index not in self._only_places()}
         fault[cells.is_too_long] = _TOO_MANY_CELLS
         self.reading.unreadable |= dict(zip(self.number[fault != ""].tolist(), fault[fault != ""], strict=True))

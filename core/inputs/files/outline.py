@@ -8,7 +8,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from core.inputs.files import columns
-from core.inputs.files.places import Locator, to_degrees
+from core.inputs.files.coordinates import Locator, to_degrees
 from core.inputs.files.reading import Reading
 from core.inputs.files.table import Options, Table
 from core.runtime.errors import InputError

@@ -3,7 +3,7 @@ area inside it.
 
 The processes agree through records that expire, so one that dies holds nobody up for long:
 
-    turn          the download that is under way, with its latest news
+    turn          the download that is under way, with its latest progress
     wanted/AREA   kept fresh by all who wait for that area
     ended/ID      how a download ended: the words of its error, or nothing
 """
@@ -25,7 +25,7 @@ from core.inputs.osm.mapdata import MapData
 from core.inputs.osm.queries import outlines
 from core.runtime import errors
 from core.runtime.errors import ChargeplanError, MapServiceError, StorageError
-from core.runtime.news import News, announce, listening
+from core.runtime.progress import Progress, announce, listening
 from core.runtime.storage import Cache, MemoryStore, RecordStore, digest
 
 SILENCE_S = 10  # a download, or a wish for one, that is not renewed for this long is gone
@@ -35,7 +35,7 @@ _RENEW_S = 0.4
 _ENDED_S = 60
 _AREAS_KEPT = 200
 _TURN = "overpass/turn"
-_STARTING = News("Downloading roads from OpenStreetMap")
+_STARTING = Progress("Downloading roads from OpenStreetMap")
 _BEHIND_ANOTHER = "Waiting for another area's download from OpenStreetMap"
 _records_of_this_process = MemoryStore()
 
@@ -58,8 +58,10 @@ class _Turn(NamedTuple):
     lapses: float  # in seconds since 1970
 
     @classmethod
-    def of(cls, order: Order, news: News, for_s: float) -> bytes:
-        return json.dumps(cls(order.id, order.area, *news, lapses=time.time() + for_s)).encode()
+    def of(cls, order: Order, progress: Progress, for_s: float) -> bytes:
+        return json.dumps(
+            cls(order.id, order.area, progress.headline, progress.detail, lapses=time.time() + for_s)
+        ).encode()
 
     @classmethod
     def read(cls, record: bytes | None) -> "_Turn | None":
@@ -108,11 +110,11 @@ class Downloads:
         raise StorageError("The server's cache is too small to hold this area's map data.")
 
     def _follow(self, order: Order) -> None:
-        """Pass on the news of the download that is under way until it ends. If it was of this area, so is its error."""
+        """Pass on the progress of the download under way until it ends. If it was of this area, so is its error."""
         first = turn = _Turn.read(self.records.get(_TURN))
         while first and turn and turn.id == first.id:
             self._wish(order)
-            announce(News(turn.headline if turn.area == order.area else _BEHIND_ANOTHER, turn.detail))
+            announce(Progress(turn.headline if turn.area == order.area else _BEHIND_ANOTHER, turn.detail))
             time.sleep(_POLL_S)
             turn = _Turn.read(self.records.get(_TURN))
         followed = first.id if first and first.area == order.area else order.id
@@ -169,9 +171,9 @@ class Downloads:
     def _holding_turn(self, order: Order) -> Iterator[None]:
         latest, over = _STARTING, threading.Event()
 
-        def note(news: News | None) -> None:
+        def note(progress: Progress | None) -> None:
             nonlocal latest
-            latest = news or latest
+            latest = progress or latest
 
         def renew() -> None:
             while not over.wait(_RENEW_S):

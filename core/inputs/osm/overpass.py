@@ -18,7 +18,7 @@ from core.inputs.osm.mapdata import MapData
 from core.inputs.osm.queries import outlines, queries
 from core.runtime.errors import MapServiceError
 from core.runtime.limits import check_limit
-from core.runtime.news import News, announce
+from core.runtime.progress import Progress, announce
 from core.runtime.storage import MemoryStore, RecordStore, digest
 
 ATTEMPTS = 3  # on each server
@@ -75,7 +75,7 @@ def download(
     records: RecordStore | None = None,
     is_wanted: Callable[[], bool] = lambda: True,
 ) -> MapData:
-    """All roads and places that touch the shape, which is in degrees. Progress goes to `core.runtime.news`.
+    """All roads and places that touch the shape, which is in degrees. Progress goes to `core.runtime.progress`.
 
     `records` remember for later downloads which servers are busy. `is_wanted` is asked during pauses and between the
     pieces of a large area, and raises `AbandonedError` by saying no.
@@ -133,7 +133,7 @@ class _Servers:
         while (left_s := until - time.time()) > 0:
             if not self.is_wanted():
                 raise AbandonedError
-            announce(News(headline, f"{math.ceil(left_s)} s left"))
+            announce(Progress(headline, f"{math.ceil(left_s)} s left"))
             time.sleep(min(left_s, _TICK_S))
 
 
@@ -142,7 +142,7 @@ def _busy_key(address: str) -> str:
 
 
 def _ask(address: str, query: str, service: MapService, headline: str) -> list[Element]:
-    announce(News(headline))
+    announce(Progress(headline))
     url, body = f"{address.removesuffix('/interpreter')}/interpreter", bytearray()
     deadline = time.monotonic() + _MOST_TIMEOUTS * service.timeout_s
     try:
@@ -153,7 +153,7 @@ def _ask(address: str, query: str, service: MapService, headline: str) -> list[E
             for chunk in response.iter_content(1 << 16):
                 body += chunk
                 check_limit("upload_mb", len(body) / 1e6)
-                announce(News(headline, f"{len(body) / 1e6:.1f} MB"))
+                announce(Progress(headline, f"{len(body) / 1e6:.1f} MB"))
                 if time.monotonic() > deadline:
                     raise requests.ReadTimeout
     except requests.ReadTimeout:  # the query keeps its slot on the server

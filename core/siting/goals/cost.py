@@ -40,7 +40,7 @@ class Cost(LocationGoal):
     def opening_cost(self) -> Floats:
         prices = self.study.scenario.costs
         works = np.array([site_cost(site, prices) for site in self.study.candidates])
-        return (works / prices.life_years + prices.upkeep_per_year) / self.per_minute
+        return (works * prices.yearly_share + prices.upkeep_per_year) / self.per_minute
 
     def check(self) -> None:
         super().check()

@@ -9,7 +9,7 @@ from core.design.critical import critical_cases
 from core.design.design import Design
 from core.design.study import Study
 from core.flows.outages import NOTICEABLE
-from core.roads.basemap import sites_of
+from core.roads.area_map import sites_of
 from core.roads.sites import Site, listed
 from core.runtime.arrays import Bools
 from core.runtime.errors import NoSitesError
@@ -46,7 +46,7 @@ class Existing(FixedGoal):
     def with_free_choice(self) -> Study:
         study = self.study
         scenario = with_settings(study.scenario, {"sites.kinds": self._kinds_with_chargers})
-        return replace(study, scenario=scenario, sites=sites_of(study.basemap, scenario.sites))
+        return replace(study, scenario=scenario, sites=sites_of(study.area_map, scenario.sites))
 
     @property
     def _kinds_with_chargers(self) -> list[str]:

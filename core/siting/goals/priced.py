@@ -39,7 +39,7 @@ class PricedGoal(Goal):
         """The yearly cost, with no budget."""
         scenario, prices = self.study.scenario, self.study.scenario.costs
         return Terms(
-            per_built=1 / prices.life_years,
+            per_built=prices.yearly_share,
             per_station=float(prices.upkeep_per_year),
             per_minute=self.study.yearly_cost_per_minute,
             trench_per_m=float(prices.trench_per_m),

@@ -81,7 +81,7 @@ def scores_after(model: Model, layout: Ints, moves: Ints) -> Floats:
     before, after = loads.empty_nearest(minutes.shape[1]), loads.empty_nearest(minutes.shape[1])
     loads.find_nearest(minutes, layout, before)
     for row in range(len(moves)):
-        tried = moved(layout, moves[row, 0], moves[row, 1])
+        tried = after_move(layout, moves[row, 0], moves[row, 1])
         loads.update_nearest(minutes, tried, moves[row, 0], moves[row, 1], before, after)
         scores[row, 0], scores[row, 1], scores[row, 2] = _score(model, tried, after)
     return scores
@@ -118,7 +118,7 @@ def _walk(
         plain_rise = _plain_rise(model, nearest, closed, opened) / now.objective if _is_sound(now) else -np.inf
         if plain_rise - hope > allowed:
             continue
-        tried = moved(layout, closed, opened)
+        tried = after_move(layout, closed, opened)
         loads.update_nearest(minutes, tried, closed, opened, nearest, spare)
         score = _score(model, tried, spare)
         if is_better(score, best_score):
@@ -207,7 +207,7 @@ def _size(equipment: Equipment, layout: Ints, design: Floats, added: Ints, smoot
 
 
 @compiled
-def moved(layout: Ints, closed: int, opened: int) -> Ints:
+def after_move(layout: Ints, closed: int, opened: int) -> Ints:
     """The layout with one site closed and one opened, either of which may be none."""
     after, count = np.empty(len(layout) + 1, np.int64), 0
     for site in layout:

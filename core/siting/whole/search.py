@@ -10,7 +10,7 @@ import numpy as np
 from core.runtime.arrays import Bools, Ints
 from core.runtime.jit import clock
 from core.runtime.threads import THREADS, in_threads
-from core.siting.whole.annealing import Found, Schedule, anneal, moved, scores_after
+from core.siting.whole.annealing import Found, Schedule, after_move, anneal, scores_after
 from core.siting.whole.loads import NO_SITE
 from core.siting.whole.records import Drives, Model, Terms
 from core.siting.whole.start import completed
@@ -149,7 +149,7 @@ class Search:
         is_short = not self.terms.rationed and (best.rank.worst_unserved or best.rank.uncovered)
         mends = (table[:, 0] == NO_SITE) & bool(is_short and not best.rank.overspent)
         for row in np.lexsort((objective, ~mends, shortfall, unserved)):
-            yield np.sort(moved(layout, *moves[row]))
+            yield np.sort(after_move(layout, *moves[row]))
 
     def _exact(self, layout: Ints) -> Ranked:
         sites = tuple(np.sort(self.tables.shortlist[layout]).tolist())

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from core.design.study import Study
 from core.equipment.costs import equipment_costs, site_cost
-from core.equipment.rule import SiteLimits
+from core.equipment.sizing_rule import SiteLimits
 from core.roads.hierarchy import side_by_side
 from core.roads.sites import Site, nodes_of
 from core.runtime.arrays import Bools, Floats, Ints, sums
@@ -91,9 +91,8 @@ class Tables:
     def for_demand_of(self, study: Study) -> "Tables":
         """For a study that differs only in its demand, with no route searched again."""
         twin = Tables(study, self.required, self.cache)
-        vars(twin).update(
-            {name: getattr(self, name) for name in ("shortlist", "group", "_minutes", "_cable_m", "sites")}
-        )
+        twin.shortlist, twin.group, twin.sites = self.shortlist, self.group, self.sites
+        twin._minutes, twin._cable_m = self._minutes, self._cable_m
         return twin
 
     @cached_property

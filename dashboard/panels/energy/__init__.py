@@ -50,7 +50,7 @@ def _one(shown: Shown) -> Content:
 
 
 def _years(shown: Shown) -> Content:
-    if (phases := shown.study("phasing")) is None:
+    if (phases := shown.analysis("phasing")) is None:
         return WORKING
     first, last = phases.ev_share_pct[[0, -1]]
     words = f"Traffic grows, and the electric share rises from {first:g} % today to {last:g} %. Darker lines are later."

@@ -17,7 +17,7 @@ _YEARLY = {
 
 
 def _tradeoff(shown: Shown) -> Content:
-    if (points := shown.study("tradeoff")) is None:
+    if (points := shown.analysis("tradeoff")) is None:
         return WORKING
     rows = [
         (
@@ -74,9 +74,9 @@ def _cost(shown: Shown) -> Content:
 
 
 def _phasing(shown: Shown) -> Content:
-    if (phases := shown.study("phasing")) is None:
+    if (phases := shown.analysis("phasing")) is None:
         return WORKING
-    plan, year = shown.plan, shown.look.year
+    plan, year = shown.plan, shown.display.year
     shown.for_scripts["portsByYear"] = phases.ports.tolist()
     rows = [
         (

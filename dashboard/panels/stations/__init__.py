@@ -12,7 +12,7 @@ _WORTH_TELLING_PER_H = 0.05  # cars; fewer would be shown as 0.0
 def _alternatives(shown: Shown) -> Content:
     if (index := shown.selected) is None:
         return empty("Select a station, on the map or in the table, to see which sites could stand in for it.")
-    if (found := shown.study("alternatives")) is None:
+    if (found := shown.analysis("alternatives")) is None:
         return WORKING
     if found.empty:
         return empty("Every ticked site has a station already.")

@@ -34,7 +34,7 @@ def _counts(shown: Shown) -> Content:
 
 
 def _count_next(shown: Shown) -> Content:
-    if (roads := shown.study("count_next")) is None:
+    if (roads := shown.analysis("count_next")) is None:
         return WORKING
     if not roads:
         return empty("Every road that matters is counted.")
@@ -52,7 +52,7 @@ def _count_next(shown: Shown) -> Content:
 
 
 def _safe_bets(shown: Shown) -> Content:
-    if (bets := shown.study("safe_bets")) is None:
+    if (bets := shown.analysis("safe_bets")) is None:
         return Content(aside=[html.P(f"Making {DRAWS} trial plans…", className="quiet working")])
     shown.for_scripts["safeBets"] = bets["safe_bet"].astype(bool).tolist()
     rows = [

@@ -8,7 +8,7 @@ from dashboard.panels.trust import solver_figures as figures
 
 
 def _siting(shown: Shown) -> Content:
-    plan, curve = shown.plan, shown.study("curve")
+    plan, curve = shown.plan, shown.analysis("curve")
     siting = plan.siting
     aside = [
         html.P(html.Strong(plan.goal.in_words(siting))),
@@ -22,7 +22,7 @@ def _siting(shown: Shown) -> Content:
 
 
 def _rounds(shown: Shown) -> Content:
-    if (rounds := shown.study("rounds")) is None:
+    if (rounds := shown.analysis("rounds")) is None:
         return WORKING
     last, used = rounds.iloc[-1], shown.state.assignment
     return Content(
@@ -48,7 +48,7 @@ def _matrix(shown: Shown) -> Content:
 
 
 def _dispatch(shown: Shown) -> Content:
-    if (table := shown.study("dispatch")) is None:
+    if (table := shown.analysis("dispatch")) is None:
         return WORKING
     served = table.dropna()
     words = f"A random peak hour of {counted(len(table), 'vehicle')}, matched to time slots by the Hungarian method."

@@ -8,11 +8,11 @@ from core.inputs.osm.overpass import MapService
 from core.inputs.workspace import Workspace, cache_mb, disk_records, map_service
 from core.runtime.environment import env_choice, env_number, env_text
 from core.runtime.storage import Cache, DiskStore, FolderStore
-from dashboard.backend.access import Access
-from dashboard.backend.downloader import detach
-from dashboard.backend.memory import as_many_as_fit
-from dashboard.backend.redis_link import connect
-from dashboard.backend.redis_store import RedisArchive, RedisCache, RedisStore
+from dashboard.host.access import Access
+from dashboard.host.memory import as_many_as_fit
+from dashboard.storage.downloader import detach
+from dashboard.storage.redis_link import connect
+from dashboard.storage.redis_store import RedisArchive, RedisCache, RedisStore
 
 SharedStore = DiskStore | RedisStore
 

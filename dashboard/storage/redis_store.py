@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from core.runtime.errors import StorageError
-from dashboard.backend.redis_link import in_words
+from dashboard.storage.redis_link import in_words
 
 log = logging.getLogger(__name__)
 _FULLEST = 0.75  # of Redis's memory; the rest is for job records, Celery's queue and connections

@@ -17,13 +17,13 @@ from core.runtime.limits import check_limit, limit
 from core.runtime.storage import Store, digest
 from core.scenario import Scenario
 from core.scenario.io import parse_untrusted
-from dashboard.backend.messages import Look, checked
+from dashboard.messages import Display, checked
 
 LONGEST_FRAGMENT = 6000  # mail and chat programs break much longer links
 _DAMAGED = "This link is damaged: it may have been cut short on its way. Ask for it again, or for the scenario file."
 
 
-def open_link(fragment: Any, stored: Store) -> tuple[Scenario, Look]:
+def open_link(fragment: Any, stored: Store) -> tuple[Scenario, Display]:
     found = re.fullmatch(r"([vs])([0-9]{1,4})\.([-\w]+)", fragment, re.ASCII) if isinstance(fragment, str) else None
     if not found:
         raise InputError(_DAMAGED)
@@ -42,7 +42,7 @@ def open_link(fragment: Any, stored: Store) -> tuple[Scenario, Look]:
     return _unpacked(kept.decode().removeprefix("v1."))
 
 
-def _unpacked(body: str) -> tuple[Scenario, Look]:
+def _unpacked(body: str) -> tuple[Scenario, Display]:
     unpacker = zlib.decompressobj()
     try:
         text = unpacker.decompress(base64.urlsafe_b64decode(body + "=="), limit("scenario_mb") * 1_100_000)
@@ -52,7 +52,7 @@ def _unpacked(body: str) -> tuple[Scenario, Look]:
     data = parse_json(text, "This link") if unpacker.eof else None
     if not isinstance(data, dict) or "scenario" not in data:
         raise InputError(_DAMAGED)
-    return parse_untrusted(data["scenario"]), checked(Look, data.get("look", {}))
+    return parse_untrusted(data["scenario"]), checked(Display, data.get("look", {}))
 
 
 def store_link(fragment: Any, stored: Store) -> str:

@@ -15,40 +15,40 @@ from core.results.tradeoff import tradeoff
 from core.runtime.errors import InputError
 from core.runtime.storage import digest
 from core.scenario.io import with_settings
-from dashboard.backend import plans
-from dashboard.backend.messages import About, Study
-from dashboard.backend.settings import backend
+from dashboard.messages import About, Analysis
+from dashboard.storage import plans
+from dashboard.storage.backend import backend
 
 
-def needs(study: Study, about: About) -> dict[str, Any]:
-    """The request for a study: only what it depends on."""
-    extra = {"alternatives": {"selected"}, "dispatch": {"outage"}, "rounds": {"outage"}}.get(study, set())
-    return {"study": study, **about.model_dump(mode="json", include={"plan", *extra})}
+def needs(analysis: Analysis, about: About) -> dict[str, Any]:
+    """The request for an analysis: only what it depends on."""
+    extra = {"alternatives": {"selected"}, "dispatch": {"outage"}, "rounds": {"outage"}}.get(analysis, set())
+    return {"analysis": analysis, **about.model_dump(mode="json", include={"plan", *extra})}
 
 
-def found(study: Study, about: About) -> Any:
-    return backend().workspace.cache.get(f"study/{digest(needs(study, about))}")
+def found(analysis: Analysis, about: About) -> Any:
+    return backend().workspace.cache.get(f"analysis/{digest(needs(analysis, about))}")
 
 
-def make(study: Study, about: About, progress: Callable[[float], None] = lambda done: None) -> Any:
-    if (result := found(study, about)) is not None:
+def make(analysis: Analysis, about: About) -> Any:
+    if (result := found(analysis, about)) is not None:
         return result
     plan, state = plans.fetch(about.plan), plans.state(about.plan, about.outage)
-    if study == "alternatives" and about.selected not in plan.ids:
+    if analysis == "alternatives" and about.selected not in plan.ids:
         raise InputError("Select a station to see its alternatives.")
-    makers: dict[Study, Callable[[], Any]] = {
+    makers: dict[Analysis, Callable[[], Any]] = {
         "phasing": lambda: phase(plan),
-        "curve": lambda: whatif.stations_curve(plan, progress),
-        "tradeoff": lambda: tradeoff(plan, progress, backend().workspace.cache),
-        "safe_bets": lambda: safe_bets(plan, progress, backend().workspace.cache),
+        "curve": lambda: whatif.stations_curve(plan),
+        "tradeoff": lambda: tradeoff(plan, backend().workspace.cache),
+        "safe_bets": lambda: safe_bets(plan, backend().workspace.cache),
         "today": lambda: _todays_network(plan),
         "count_next": lambda: roads_to_count(plan.study.network, plan.study.traffic),
         "alternatives": lambda: whatif.alternatives(plan, [str(about.selected)]),
         "dispatch": lambda: dispatch.dispatch(plan, state),
         "rounds": lambda: tables.rounds(plan, state),
     }
-    result = makers[study]()
-    backend().workspace.cache.set(f"study/{digest(needs(study, about))}", result)
+    result = makers[analysis]()
+    backend().workspace.cache.set(f"analysis/{digest(needs(analysis, about))}", result)
     return result
 
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import psutil
 
-from dashboard.backend.redis_store import RedisStore
-from dashboard.backend.settings import Backend
+from dashboard.storage.backend import Backend
+from dashboard.storage.redis_store import RedisStore
 
 _PASSING_FILE_SYSTEMS = {"overlay", "tmpfs", "ramfs", "aufs", "fuse.fuse-overlayfs"}
 _NO_DISK_HOST = "DYNO"  # Heroku and its likes set this

@@ -9,21 +9,25 @@ import sys
 import threading
 
 from core.inputs.osm.downloads import Order
-from dashboard.backend.interpreter import command_for
-from dashboard.backend.logs import start_logging
+from dashboard.host.interpreter import command_for
+from dashboard.host.logs import start_logging
 
 
 def detach(order: Order) -> None:
     """Start the process, and return at once."""
-    process = subprocess.Popen(command_for("dashboard.backend.downloader"), stdin=subprocess.PIPE)
+    process = subprocess.Popen(command_for("dashboard.storage.downloader"), stdin=subprocess.PIPE)
     assert process.stdin
     threading.Thread(target=process.wait, daemon=True).start()
     with process.stdin as pipe:
         pickle.dump(order, pipe)
 
 
-if __name__ == "__main__":
-    from dashboard.backend.settings import backend  # which imports `detach` from here
+def _carry_out_order() -> None:
+    from dashboard.storage.backend import backend  # which imports `detach` from here
 
     start_logging()
     backend().workspace.downloads.carry_out(pickle.load(sys.stdin.buffer))
+
+
+if __name__ == "__main__":
+    _carry_out_order()

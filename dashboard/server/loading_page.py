@@ -15,7 +15,7 @@ _PAGE = b"""<!doctype html>
 """
 
 
-class Porch:
+class LoadingPage:
     """A WSGI app. Until `open` is called, the front page is the one above and every other request waits."""
 
     def __init__(self, front_paths: Iterable[str]) -> None:

@@ -10,24 +10,24 @@ from scipy.spatial import KDTree
 from core.demand.counts.matching import Match
 from core.runtime.arrays import Floats, Ints, sums
 
-NO_PLACE = -1
+NO_STRETCH = -1
 
 
 @dataclass(frozen=True)
-class Places:
-    """A place is a line, or the two carriageways of a divided road, with the mean of the counts on it."""
+class Stretches:
+    """A stretch is a line, or the two carriageways of a divided road, with the mean of the counts on it."""
 
     per_day: Floats
-    of_count: Ints  # each count's place, or NO_PLACE
-    line: Ints  # the counted lines, in order of place
-    of_line: Ints  # and the place of each
+    of_count: Ints  # each count's stretch, or NO_STRETCH
+    line: Ints  # the counted lines, in order of stretch
+    of_line: Ints  # and the stretch of each
 
     @classmethod
     def of(cls, matches: Sequence[Match], per_day: Floats) -> Self:
         numbers: dict[tuple[int, ...], int] = {}
         keys = [tuple(sorted(match.lines)) for match in matches]
-        of_count = np.array([numbers.setdefault(key, len(numbers)) if key else NO_PLACE for key in keys], dtype=int)
-        used = of_count != NO_PLACE
+        of_count = np.array([numbers.setdefault(key, len(numbers)) if key else NO_STRETCH for key in keys], dtype=int)
+        used = of_count != NO_STRETCH
         return cls(
             per_day=sums(of_count[used], per_day[used], 0) / np.bincount(of_count[used]),
             of_count=of_count,
@@ -43,7 +43,7 @@ class Places:
         return self.line[np.searchsorted(self.of_line, np.arange(len(self)))]
 
     def total(self, by_line: Floats) -> Floats:
-        """A value of every line of the network, added up over each place's carriageways."""
+        """A value of every line of the network, added up over each stretch's carriageways."""
         return sums(self.of_line, by_line[self.line], len(self))
 
 

@@ -21,7 +21,7 @@ _WHOLLY_COVERED = 0.9999  # of the area
 
 
 @dataclass(frozen=True)
-class Basemap:
+class AreaMap:
     """The area's roads and mapped places."""
 
     area: BaseGeometry | None
@@ -32,7 +32,7 @@ class Basemap:
     extract: str | None  # the id of the extract that they came from
     notes: tuple[str, ...]
 
-    def with_junctions_for_own(self, scenario: Scenario) -> "Basemap":
+    def with_junctions_for_own(self, scenario: Scenario) -> "AreaMap":
         """With a junction for each of the planner's sites and substations that stands beside a long road."""
         sites = [(site.lon, site.lat) for site in scenario.sites.custom]
         points = [at for at in sites if self.area is None or shapely.intersects_xy(self.area, *at)]
@@ -41,12 +41,12 @@ class Basemap:
         return replace(self, network=with_junctions_for(self.network, shapes, self.area))
 
 
-def load_basemap(settings: AreaSettings, workspace: Workspace) -> Basemap:
+def load_area_map(settings: AreaSettings, workspace: Workspace) -> AreaMap:
     """The roads and places of the area, from the cache if they are there."""
     area, notes = area_shape(settings.polygon) if settings.polygon else (None, [])
     source = workspace.source(settings, area)
 
-    def build() -> Basemap:
+    def build() -> AreaMap:
         data = source.load()
         network = build_network(data, area)
         network = with_junctions_for(network, np.array([place.shape for place in places_in(data, area)]), area)
@@ -63,7 +63,7 @@ def load_basemap(settings: AreaSettings, workspace: Workspace) -> Basemap:
         if data.places_without_location:
             notes.append(f"Mapped places with no location in the data, left out: {data.places_without_location:,}.")
         chargers = [site for site in places if site.kind == "charger"]
-        return Basemap(
+        return AreaMap(
             area=area,
             network=network,
             places=places,
@@ -75,10 +75,10 @@ def load_basemap(settings: AreaSettings, workspace: Workspace) -> Basemap:
             notes=tuple(notes),
         )
 
-    return workspace.cache.remember(f"basemap/{digest(source.key, settings.polygon)}", build)
+    return workspace.cache.remember(f"area_map/{digest(source.key, settings.polygon)}", build)
 
 
-def sites_of(basemap: Basemap, settings: SiteSettings, kept: Collection[str] = ()) -> tuple[Site, ...]:
+def sites_of(area_map: AreaMap, settings: SiteSettings, kept: Collection[str] = ()) -> tuple[Site, ...]:
     """The mapped sites and the planner's own, with their ticks. `kept` are the ids of a saved plan's stations."""
-    mapped = [site for site in basemap.places if site.kind != "substation"]
-    return ticked_sites(together(mapped, own_sites(settings.custom, basemap.network, basemap.area)), settings, kept)
+    mapped = [site for site in area_map.places if site.kind != "substation"]
+    return ticked_sites(together(mapped, own_sites(settings.custom, area_map.network, area_map.area)), settings, kept)

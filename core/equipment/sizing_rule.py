@@ -53,7 +53,7 @@ class Sizes:
 
 
 @dataclass(frozen=True)
-class Rule:
+class SizingRule:
     """The chosen sizing rule, both ways round: ports for a load, and the load for ports."""
 
     settings: SizingSettings

@@ -12,14 +12,14 @@ from collections.abc import Callable
 from typing import Any
 
 from core.runtime.errors import LimitError
-from dashboard.backend.settings import Backend
+from dashboard.storage.backend import Backend
 
 SILENCE_S = 10  # a job or worker that has not been heard from for this long is dead
 _UNWATCHED_S = 90  # browsers poll from a hidden tab as seldom as once a minute
 _KEPT_S = 3600
 
 
-class Book:
+class JobRecords:
     def __init__(self, backend: Backend) -> None:
         self.store, self.settings = backend.jobs, backend.settings
 

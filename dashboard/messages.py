@@ -8,7 +8,7 @@ from core.runtime.errors import InputError
 from core.scenario.base import Id, Lat, Lon, Text
 
 Key = Annotated[str, Field(pattern="^[0-9a-f]{24}$")]
-Study = Literal[
+Analysis = Literal[
     "phasing", "curve", "tradeoff", "safe_bets", "today", "count_next", "alternatives", "dispatch", "rounds"
 ]
 
@@ -25,8 +25,8 @@ class About(Message):
     selected: Id | None = None
 
 
-class StudyRequest(About):
-    study: Study
+class AnalysisRequest(About):
+    analysis: Analysis
 
 
 class ExportRequest(About):
@@ -76,7 +76,7 @@ class Snapshot(Message):
     stations: Annotated[list[PinnedStation], Field(max_length=20_000)]
 
 
-class Look(Message):
+class Display(Message):
     """What a link restores besides the scenario."""
 
     centre: tuple[Annotated[float, Field(ge=-90, le=90)], float] | None = None

@@ -10,8 +10,8 @@ from core.operation.state import State
 from core.results import reasons, story
 from core.results.plan import Plan
 from core.runtime.words import between, duration, figure, money, percent, power, roughly
-from dashboard.backend import plans, studies
-from dashboard.backend.messages import About
+from dashboard.messages import About
+from dashboard.storage import analyses, plans
 
 COUNT_PREFIX = "count/"  # before a count's place in the scenario's list
 
@@ -39,7 +39,7 @@ def card_for(about: About) -> dict[str, Any]:
     kerbside, counts = plan.study.kerbside, plan.study.traffic.counts
     substations = [site.id for site in plan.study.substations]
     if name in plan.ids:
-        card = _station(plan, state, plan.ids.index(name), studies.found("safe_bets", about))
+        card = _station(plan, state, plan.ids.index(name), analyses.found("safe_bets", about))
     elif name in substations:
         card = _substation(plan, state, substations.index(name))
     elif kerbside and name in kerbside.ids:

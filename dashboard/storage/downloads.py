@@ -1,17 +1,15 @@
 """Exports for the page. A job makes a large one and leaves it in the cache, in compressed parts."""
 
-import copy
 import secrets
 import zlib
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Iterator
 
 from core.exports.folder import Exports
 from core.exports.names import EXTRA, USUAL
 from core.runtime.errors import InputError
-from dashboard.backend import plans, studies
-from dashboard.backend.messages import ExportRequest
-from dashboard.backend.settings import backend
+from dashboard.messages import ExportRequest
+from dashboard.storage import analyses, plans
+from dashboard.storage.backend import backend
 
 NAMES = {*USUAL, EXTRA["workbook"], EXTRA["geojson"], EXTRA["report"]}
 _PART_BYTES = 8_000_000
@@ -23,26 +21,22 @@ def checked_name(file: object) -> str:
     return file
 
 
-def exports(asked: ExportRequest, progress: Callable[[float], None] = lambda done: None) -> Exports:
+def exports(asked: ExportRequest) -> Exports:
     """Of the plan under its name, with its outage."""
     found, shown = plans.fetch(asked.plan), plans.state(asked.plan, asked.outage)
-    scenario = found.scenario.model_copy(update={"name": asked.name, "outage": shown.off})
-    named = copy.copy(found)  # with all that it has worked out
-    vars(named)["study"] = replace(found.study, scenario=scenario)
     return Exports(
-        named,
+        found.shown_as(asked.name, shown.off),
         shown,
         asked.style,
-        phasing=lambda _: studies.make("phasing", asked),
-        tradeoff=lambda _: studies.make("tradeoff", asked, progress),
-        progress=progress,
+        phasing=lambda _: analyses.make("phasing", asked),
+        tradeoff=lambda _: analyses.make("tradeoff", asked),
     )
 
 
-def make(asked: ExportRequest, file: str, progress: Callable[[float], None]) -> str:
+def make(asked: ExportRequest, file: str) -> str:
     """The key to fetch it by."""
     cache, key, parts, pending = backend().workspace.cache, secrets.token_hex(12), 0, bytearray()
-    for piece in exports(asked, progress).pieces(file):
+    for piece in exports(asked).pieces(file):
         pending += piece
         while len(pending) > _PART_BYTES:
             cache.set(f"download/{key}/{parts}", zlib.compress(pending[:_PART_BYTES], 1))

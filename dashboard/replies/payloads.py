@@ -22,8 +22,8 @@ from core.roads.network import Network
 from core.roads.sites import KIND_LABELS, Site, is_ticked_by_default
 from core.runtime.arrays import Floats, Ints, sums
 from core.runtime.words import money
-from dashboard.backend import headline
-from dashboard.backend.cards import COUNT_PREFIX
+from dashboard.replies import headline
+from dashboard.replies.cards import COUNT_PREFIX
 
 
 def packed(values: Any, dtype: str) -> dict[str, str]:
@@ -102,8 +102,8 @@ def plan_payload(plan: Plan) -> dict[str, Any]:
     (west, south), (east, north) = network.lonlat.min(axis=0).tolist(), network.lonlat.max(axis=0).tolist()
     return {
         "roads": network.key,
-        "extract": study.basemap.extract,
-        "bounds": study.basemap.area.bounds if study.basemap.area is not None else [west, south, east, north],
+        "extract": study.area_map.extract,
+        "bounds": study.area_map.area.bounds if study.area_map.area is not None else [west, south, east, north],
         "roadKm": network.road_km,
         "solution": solution_of(plan).model_dump(),
         "status": plan.siting.status,

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from core.residents.candidates import candidates_of
 from core.residents.kerbside import Kerbside
 from core.residents.layout import lay_out
-from core.residents.places import candidates_of
 from core.residents.population import Population, population_of
-from core.roads.basemap import Basemap
+from core.roads.area_map import AreaMap
 from core.roads.sites import Site
 from core.runtime.errors import InputError
 from core.runtime.storage import Cache
@@ -27,7 +27,7 @@ class Residents:
     notes: tuple[str, ...]
 
 
-def residents_of(scenario: Scenario, basemap: Basemap, sites: Sequence[Site], cache: Cache) -> Residents | None:
+def residents_of(scenario: Scenario, area_map: AreaMap, sites: Sequence[Site], cache: Cache) -> Residents | None:
     """None if the scenario does not say who lives here. Its files must have been read."""
     settings = scenario.residents
     if not settings.known:
@@ -37,14 +37,14 @@ def residents_of(scenario: Scenario, basemap: Basemap, sites: Sequence[Site], ca
                 "Give a population file (residents.file) or the area's total (residents.people)."
             )
         return None
-    population = population_of(basemap, settings, cache)
+    population = population_of(area_map, settings, cache)
     notes = list(population.notes)
     if settings.zones and settings.people:
         notes.append("The typed number of people is not used, since there are zones.")
     if not settings.kerbside:
         return Residents(population, None, tuple(notes))
 
-    candidates = candidates_of(basemap, sites, settings, unticked=scenario.sites.excluded)
+    candidates = candidates_of(area_map, sites, settings, unticked=scenario.sites.excluded)
     layout = lay_out(population, candidates, settings, cache)
     electric_cars = settings.cars_per_home * scenario.demand.ev_share_pct / 100
     kwh_per_car = settings.km_per_day * scenario.demand.kwh_per_km * settings.kerbside_share_pct / 100

@@ -9,7 +9,7 @@ import requests
 from core.runtime.errors import ChargeplanError, MapServiceError
 from core.runtime.storage import digest
 from core.scenario.area import area_shape, checked_polygon
-from dashboard.backend.settings import Backend
+from dashboard.storage.backend import Backend
 
 _BETWEEN_S = 1.1
 _LONGEST_WAIT_S = 5

@@ -9,7 +9,7 @@ import shapely
 
 from core.equipment.existing import MOST_AC_KW
 from core.inputs.osm.tags import ROAD_CLASSES
-from core.roads.basemap import Basemap
+from core.roads.area_map import AreaMap
 from core.roads.network import Network
 from core.roads.sites import Site, listed
 from core.runtime.arrays import Ints
@@ -67,10 +67,10 @@ def ac_ports(site: Site) -> int:
 
 
 def candidates_of(
-    basemap: Basemap, sites: Sequence[Site], settings: ResidentSettings, *, unticked: Sequence[str] = ()
+    area_map: AreaMap, sites: Sequence[Site], settings: ResidentSettings, *, unticked: Sequence[str] = ()
 ) -> Candidates:
     """The places that the planner allows. An existing charger counts if it is public and not `unticked`."""
-    network = basemap.network
+    network = area_map.network
     joined = {site.id: (site, site.node) for site in sites if site.node is not None}
 
     def node_of(place_id: str) -> int | None:
@@ -110,7 +110,7 @@ def candidates_of(
 
     existing = np.array([node for node, place in by_node.items() if place.existing_ports], dtype=np.int64)
     at_sites = np.array(list(by_node), dtype=np.int64)
-    free = np.concatenate([at_sites, np.setdiff1d(_junctions(basemap), at_sites)])
+    free = np.concatenate([at_sites, np.setdiff1d(_junctions(area_map), at_sites)])
     return Candidates(
         network=network,
         existing=existing,
@@ -121,18 +121,18 @@ def candidates_of(
     )
 
 
-def junction_near(basemap: Basemap, lon: float, lat: float) -> str:
+def junction_near(area_map: AreaMap, lon: float, lat: float) -> str:
     """The id of the nearest junction that may have a charger."""
-    network, nodes = basemap.network, _junctions(basemap)
+    network, nodes = area_map.network, _junctions(area_map)
     if not len(nodes):
         raise InputError("This area has no junction on a street below primary.")
     nearest = np.hypot(*((network.lonlat[nodes] - (lon, lat)) * network.metres.scale).T).argmin()
     return f"{PREFIX}node/{network.node_id[nodes[nearest]]}"
 
 
-def _junctions(basemap: Basemap) -> Ints:
+def _junctions(area_map: AreaMap) -> Ints:
     """The area's nodes on streets below primary, slip roads apart."""
-    network = basemap.network
+    network = area_map.network
     minor = (network.road_class > ROAD_CLASSES.index("primary")) & ~network.line_is_link[network.line]
     nodes = np.union1d(network.tail[minor], network.head[minor])
-    return nodes if basemap.area is None else nodes[shapely.intersects_xy(basemap.area, *network.lonlat[nodes].T)]
+    return nodes if area_map.area is None else nodes[shapely.intersects_xy(area_map.area, *network.lonlat[nodes].T)]

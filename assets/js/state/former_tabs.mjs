@@ -11,7 +11,7 @@ const FORMER_TABS = new Map([
  * @param {{ tab?: string, views?: Record<string, string> }} linked
  * @param {Record<string, string[]>} viewsByTab
  */
-export function placesNow({ tab, views = {} }, viewsByTab) {
+export function currentTabs({ tab, views = {} }, viewsByTab) {
   const tabs = Object.keys(viewsByTab);
   /** @param {string} view */
   const homeOf = (view) => tabs.find((each) => viewsByTab[each].includes(view));

@@ -7,11 +7,11 @@ from typing import Any
 from core.operation.state import State
 from core.results.plan import Plan
 from core.results.solution import kept_ids, solution_of
-from core.roads.basemap import load_basemap
+from core.roads.area_map import load_area_map
 from core.runtime.errors import ChargeplanError, InputError
 from core.runtime.storage import digest
 from core.scenario import Scenario
-from dashboard.backend.settings import backend
+from dashboard.storage.backend import backend
 
 
 class PlanGoneError(ChargeplanError):
@@ -30,7 +30,7 @@ def checked_key(key: Any) -> str:
 def keep(plan: Plan) -> str:
     siting, cache = plan.siting, backend().workspace.cache
     proven = siting.status, siting.bound, siting.searched, plan.solved.has_pairs
-    key = digest(plan.scenario, plan.ids, plan.study.basemap.key, plan.study.basemap.chargers_key, *proven)
+    key = digest(plan.scenario, plan.ids, plan.study.area_map.key, plan.study.area_map.chargers_key, *proven)
     cache.set(f"plan/{key}", plan)
     cache.set(f"stations/{key}", (_choice_key(plan.scenario), plan.ids))
     return key
@@ -52,7 +52,7 @@ def made_before(scenario: Scenario) -> tuple[str, Plan] | None:
     key = scenario.solution and workspace.cache.get(f"linked/{digest(scenario)}")
     if not key or (plan := workspace.cache.get(f"plan/{key}")) is None:
         return None
-    then, now = plan.study.basemap, load_basemap(scenario.area, workspace)
+    then, now = plan.study.area_map, load_area_map(scenario.area, workspace)
     return (key, plan) if (then.key, then.chargers_key) == (now.key, now.chargers_key) else None
 
 

@@ -21,7 +21,7 @@ from core.runtime.errors import InputError, LimitError
 _NO_COORDINATES = "it has no coordinates"
 
 
-class Places(NamedTuple):
+class Coordinates(NamedTuple):
     """One value a row."""
 
     xy: Floats
@@ -89,10 +89,10 @@ class Locator:
         self.crs = crs or self.crs
         return shape
 
-    def places(self, cells: Cells) -> Places:
+    def coordinates(self, cells: Cells) -> Coordinates:
         """In the file's own system."""
         rows = len(cells.number)
-        found = Places(np.full((rows, 2), np.nan), np.full(rows, None), np.full(rows, "", dtype=object))
+        found = Coordinates(np.full((rows, 2), np.nan), np.full(rows, None), np.full(rows, "", dtype=object))
         if self.from_shapes:
             found.shapes[:] = cells.shapes
         elif self.columns["point"]:
@@ -141,7 +141,7 @@ def _tried(parse: Callable[..., object], *cells: object) -> object:
         return str(error)
 
 
-def _fill(found: Places, rows: Ints, tried: Column) -> None:
+def _fill(found: Coordinates, rows: Ints, tried: Column) -> None:
     if len(rows):
         found.xy[rows] = tried.map(lambda each: each if isinstance(each, tuple) else (math.nan,) * 2).array(float)
         found.shapes[rows] = tried.map(lambda each: each if isinstance(each, BaseGeometry) else None).array()

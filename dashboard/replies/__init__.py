@@ -1,0 +1,1 @@
+"""What the server answers the page: payloads, cards, headline figures, previews of files and place searches."""
