@@ -10,7 +10,16 @@ class Preset(NamedTuple):
 
 RECOMMENDED = Preset("Recommended", {"siting.goal": "whole_cost", "sizing.charger": "rapid", "demand.arrivals": "dc"})
 
+# Our best advice, which may move in later releases. A saved scenario holds its settings, and so never moves.
+REALISTIC = Preset(
+    "Realistic",
+    {
+        **RECOMMENDED.settings,
+    },
+)
+
 PRESETS = {
+    "realistic": REALISTIC,
     "recommended": RECOMMENDED,
     "paper_worst_case": Preset(
         "Campaña & Inga worst case",
