@@ -15,6 +15,8 @@ REALISTIC = Preset(
     "Realistic",
     {
         **RECOMMENDED.settings,
+        "traffic.years": 10,
+        "sites.kinds": ["park", "mall", "parking", "fuel", "charger"],
     },
 )
 
