@@ -4,8 +4,8 @@ The page's controls, the assumptions in exports and docs/settings.md are all mad
 Stored links leave defaults out, so a default cannot change without a new `format`.
 """
 
-from collections.abc import Iterator
-from typing import Literal
+from collections.abc import Iterator, Mapping
+from typing import Any, Literal
 
 from pydantic.fields import FieldInfo
 
@@ -51,6 +51,23 @@ class Scenario(Settings):
     solution: Solution | None = setting(
         None, "Kept stations", "Written by Chargeplan so that the same settings give the same stations."
     )
+
+    @staticmethod
+    def preset(name: str) -> "Scenario":
+        """Return the scenario of a preset, such as "realistic". An unknown name raises `ChargeplanError`."""
+        from core.scenario.changes import from_preset
+
+        return from_preset(name)
+
+    def changed(self, changes: Mapping[str, Any]) -> "Scenario":
+        """Return a copy with some settings changed, as in `scenario.changed({"siting.count": 5})`.
+
+        Raises:
+            ChargeplanError: If a setting is unknown or out of range.
+        """
+        from core.scenario.changes import changed
+
+        return changed(self, changes)
 
 
 def fields(model: type[Settings] = Scenario, prefix: str = "") -> Iterator[tuple[str, FieldInfo]]:
