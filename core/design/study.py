@@ -68,6 +68,16 @@ class Study(Memoized):
     def kerbside(self) -> Kerbside | None:
         return self.residents.kerbside if self.residents else None
 
+    @property
+    def kerbside_cost(self) -> float:
+        """What the kerbside chargers cost to build; nothing if the plan has none."""
+        return float(self.kerbside.cost.sum()) if self.kerbside else 0.0
+
+    @property
+    def station_budget(self) -> float:
+        """What the kerbside chargers leave of `siting.budget`."""
+        return max(self.scenario.siting.budget - self.kerbside_cost, 0.0)
+
     @remembered
     def zone_origin(self) -> Ints:
         """The origin that each zone of residents sets out from, or -1 if it is far from the roads."""

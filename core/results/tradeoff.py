@@ -59,7 +59,8 @@ def tradeoff(plan: Plan, cache: Cache | None = None) -> list[Point]:
     """This plan and the others that none beats, the cheapest first. They share its demand, prices and cover."""
     study, cache = plan.goal.with_free_choice(), cache or Cache()
     apart: Any = {"name": True, "outage": True, "solution": True, "siting": {"goal", "budget"}}
-    key = digest(study.scenario.model_dump_json(exclude=apart), study.area_map.key, study.area_map.chargers_key)
+    settings = study.scenario.model_dump_json(exclude=apart)
+    key = digest(settings, study.kerbside_cost, study.area_map.key, study.area_map.chargers_key)
     points = cache.remember(f"tradeoff/{key}", lambda: _other_plans(study, cache))
     own = _point(plan, {})
     others = list({(point.cost, point.ports): point for point in [*points, own]}.values())
@@ -102,8 +103,9 @@ def tradeoff_table(points: list[Point]) -> pd.DataFrame:
     return pd.DataFrame(rows).drop(columns="changes").astype({"this_plan": int})
 
 
-def _with_budget(study: Study, at_least: float) -> Budget:
-    """The budget is rounded up to three digits."""
+def _with_budget(study: Study, for_stations: float) -> Budget:
+    """The goal whose budget pays this much for stations, and for the kerbside chargers, rounded up to three digits."""
+    at_least = for_stations + study.kerbside_cost
     unit = 10 ** max(math.floor(math.log10(at_least or 1)) - 2, 0)
     changes = {"siting.goal": "budget", "siting.budget": math.ceil(at_least / unit) * unit, "solution": None}
     return Budget(replace(study, scenario=with_settings(study.scenario, changes)))

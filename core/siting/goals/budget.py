@@ -36,16 +36,14 @@ class Budget(PricedGoal):
     @property
     def terms(self) -> Terms:
         """Of two layouts with the same drive, the cheaper is better."""
-        tie_break = 1e-9 / (self.settings.budget + 1)
-        return super().terms._replace(
-            per_built=tie_break, per_station=0.0, per_minute=1.0, budget=float(self.settings.budget)
-        )
+        budget = self.study.station_budget
+        return super().terms._replace(per_built=1e-9 / (budget + 1), per_station=0.0, per_minute=1.0, budget=budget)
 
     def objective(self, design: Design) -> float:
         return design.normal.vehicle_minutes
 
     def overspent(self, design: Design) -> float:
-        return round(max(float(design.costs().total.sum()) - self.settings.budget, 0.0), 4)
+        return round(max(float(design.costs().total.sum()) - self.study.station_budget, 0.0), 4)
 
     def rank(self, design: Design) -> Rank:
         return super().rank(design)._replace(overspent=self.overspent(design))
@@ -62,7 +60,7 @@ class Budget(PricedGoal):
         equipment, part = equipment_for(study, sites), study.network.part[nodes_of(sites)].astype(np.int64)
         load = full.problem.nearest_load(study.arrivals, np.ones(len(sites), dtype=bool))
         further_circuits = full.grid.circuit_costs(study.scenario.costs).sum()  # which fewer ports may not need
-        left = float(self.settings.budget - costs.site.sum() - costs.trench.sum() + further_circuits)
+        left = float(self.study.station_budget - costs.site.sum() - costs.trench.sum() + further_circuits)
         for attempt in range(_RATIONING_TRIES):
             spend = left if attempt < _RATIONING_TRIES - 1 else 0.0
             added = ration(equipment, np.arange(len(sites)), part, load, spend, study.design_level)
@@ -108,7 +106,7 @@ class Budget(PricedGoal):
     def _might_serve_all(self) -> bool:
         line = self._line
         least = line.per_arrival * self.study.arrivals.sum() + line.fixed[self.required | (line.fixed < 0)].sum()
-        return bool(least <= self.settings.budget)
+        return bool(least <= self.study.station_budget)
 
     def _too_little(self, cheapest: Ranked) -> InputError:
         what = "the required sites, with one port each" if self.required.any() else "one station with one port"
@@ -121,7 +119,7 @@ class Budget(PricedGoal):
     def _bound(self, tables: Tables, is_open: Bools, rank: Rank) -> float:
         """The budget is priced in vehicle-minutes, at about what its last part saves."""
         served = max(float(self.study.arrivals.sum()) - rank.unserved - 1e-5, 0)
-        for_sites = self.settings.budget - self._line.per_arrival * served
+        for_sites = self.study.station_budget - self._line.per_arrival * served
         price = rank.objective / (4 * for_sites) if for_sites > 0 else 0.0
         bounds = [
             fixed_charge_bound(tables, each * self._line.fixed, is_open, rank.unserved) - each * for_sites
