@@ -20,6 +20,7 @@ from core.roads.area_map import AreaMap
 from core.roads.network import Network
 from core.roads.routing import RememberedRoads, Roads
 from core.roads.sites import Site, nodes_of
+from core.roads.through import minutes_for_drivers
 from core.runtime.arrays import Floats, Ints, sums
 from core.runtime.errors import InputError
 from core.runtime.limits import check_limit
@@ -105,7 +106,9 @@ class Study(Memoized):
 
     @remembered
     def roads(self) -> Roads:
-        return Roads.of(self.network, self.traffic.minutes, self.scenario.demand.range_km)
+        joined = nodes_of([site for site in self.sites if site.node is not None])
+        minutes = minutes_for_drivers(self.network, self.traffic.minutes, joined)
+        return Roads.of(self.network, minutes, self.scenario.demand.range_km)
 
     @remembered
     def arrivals(self) -> Floats:

@@ -10,7 +10,7 @@ from core.runtime.arrays import Bools, Ints
 
 
 def arms_cut_off(data: MapData, *, node_id: Ints, way: Ints) -> Bools:
-    """Of the arms of road that end at these nodes, those that a barrier parts from the node.
+    """Return which of the arms of road that end at these nodes a barrier parts from the node.
 
     A barrier mapped on a junction nearly always stands in the side road, so one road that runs through stays open.
     """
@@ -27,6 +27,6 @@ def arms_cut_off(data: MapData, *, node_id: Ints, way: Ints) -> Bools:
 
 
 def _only_pair(roads: Sequence[int | str]) -> list[int]:
-    """The two arms of the only road that has two; empty if no road has, or several have."""
+    """Return the two arms of the only road that has two; empty if no road has, or several have."""
     paired = [road for road, arms in Counter(roads).items() if arms == 2]
     return [arm for arm, road in enumerate(roads) if [road] == paired]

@@ -16,7 +16,7 @@ _ROUNDING_M = 0.1  # the most that a new junction moves when its coordinates are
 
 
 def nearest_nodes(network: Network, shapes: np.ndarray, within_m: float | None = SNAP_M) -> dict[int, int]:
-    """For each shape with one in reach, the joinable node nearest its outline; of several inside, the most central."""
+    """Return the joinable node nearest each shape that has one in reach; of several inside it, the most central."""
     metres, joinable = network.metres, network.joinable
     tree = shapely.STRtree(shapely.points(network.lonlat[joinable] * metres.scale))
     shape_of, found = tree.query_nearest(metres.project(shapes), max_distance=within_m)
@@ -27,7 +27,7 @@ def nearest_nodes(network: Network, shapes: np.ndarray, within_m: float | None =
 
 
 def nodes_beyond_closures(network: Network, shapes: np.ndarray) -> dict[int, int]:
-    """For each shape beside a road that is closed or cut off, the nearest joinable node, however far."""
+    """Return the nearest joinable node, however far, for each shape beside a road that is closed or cut off."""
     metres = network.metres
     tree = shapely.STRtree(shapely.points(network.unplanned_lonlat * metres.scale))
     beside = np.unique(tree.query(metres.project(shapes), predicate="dwithin", distance=SNAP_M)[0])
@@ -38,7 +38,7 @@ def nodes_beyond_closures(network: Network, shapes: np.ndarray) -> dict[int, int
 
 
 def with_junctions_for(network: Network, shapes: np.ndarray, area: BaseGeometry | None) -> Network:
-    """The network with a junction beside each shape that is near a road but near none of its junctions."""
+    """Return the network with a junction beside each shape that is near a road but near none of its junctions."""
     if not len(shapes):
         return network
     unjoined = np.delete(shapes, list(nearest_nodes(network, shapes)))
@@ -107,6 +107,7 @@ def _cut(network: Network, *, after_point: Ints, lonlat: Floats, area: BaseGeome
         inside_share=inside_share,
         line=line.astype(np.int32),
         forward=forward,
+        no_through=network.no_through[old_section],
         line_offsets=offsets,
         line_lonlat=points,
         line_way_id=network.line_way_id[old_line],
@@ -114,11 +115,12 @@ def _cut(network: Network, *, after_point: Ints, lonlat: Floats, area: BaseGeome
         line_ref=[network.line_ref[index] for index in old_line],
         line_is_link=network.line_is_link[old_line],
         line_lanes_tagged=network.line_lanes_tagged[old_line],
+        line_off_ground=network.line_off_ground[old_line],
     )
 
 
 def _measured(points: Floats, area: BaseGeometry | None) -> tuple[float, float]:
-    """A line's length, and the share of it inside the area."""
+    """Return a line's length, and the share of it inside the area."""
     step_m = distance_m(points[:-1], points[1:])
     length_m = float(step_m.sum())
     if area is None or length_m == 0:

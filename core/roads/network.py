@@ -42,6 +42,7 @@ class Network:
     inside_share: Floats  # of the length, inside the drawn area
     line: Ints
     forward: Bools  # whether the section runs the way its line is drawn
+    no_through: Bools  # only for those who start or end there
 
     line_offsets: Ints
     line_lonlat: Floats
@@ -50,6 +51,7 @@ class Network:
     line_ref: list[str]  # the road's number, such as A34
     line_is_link: Bools
     line_lanes_tagged: Bools
+    line_off_ground: Bools  # in a tunnel or on a bridge
 
     left_out_km: float
     broken_ways: int  # ways that name nodes which the data lacks
@@ -61,7 +63,7 @@ class Network:
 
     @property
     def road_km(self) -> float:
-        """Inside the area, each direction counted."""
+        """Return the length of road inside the area, with each direction counted."""
         return float(self.length_m @ self.inside_share) / 1000
 
     @cached_property
@@ -77,6 +79,7 @@ class Network:
             np.round(self.inside_share, 4),
             self.line_lonlat,
             self.line_name,
+            *np.flatnonzero(self.no_through).tolist(),
         )
 
     @property
@@ -85,21 +88,21 @@ class Network:
 
     @property
     def joinable(self) -> Ints:
-        """The nodes where a site can join: those on any road but a motorway."""
+        """Return the nodes where a site can join the roads."""
         return np.union1d(self.tail[self.is_ordinary], self.head[self.is_ordinary])
 
     @property
     def is_ordinary(self) -> Bools:
-        """Which sections are no motorway."""
-        return self.road_class != ROAD_CLASSES.index("motorway")
+        """Return which sections can have a site's entrance: not motorways, tunnels or bridges."""
+        return (self.road_class != ROAD_CLASSES.index("motorway")) & ~self.line_off_ground[self.line]
 
     @property
     def point_line(self) -> Ints:
-        """The line that each point of `line_lonlat` belongs to."""
+        """Return the line that each point of `line_lonlat` belongs to."""
         return np.repeat(np.arange(len(self.line_way_id)), np.diff(self.line_offsets))
 
     def lines(self) -> np.ndarray:
-        """Each line as a shapely geometry, in degrees."""
+        """Return each line as a shapely geometry, in degrees."""
         return np.asarray(shapely.linestrings(self.line_lonlat, indices=self.point_line))
 
 
@@ -152,6 +155,7 @@ def build_network(data: MapData, area: BaseGeometry | None) -> Network:
         inside_share=np.divide(line_inside_m[line], line_m[line], out=np.zeros(len(line)), where=line_m[line] > 0),
         line=line_number.astype(np.int32),
         forward=forward,
+        no_through=np.where(forward, road["no_through_forward"][line], road["no_through_backward"][line]) > 0,
         line_offsets=offsets,
         line_lonlat=data.lonlat[np.repeat(first[lines] - offsets[:-1], size) + np.arange(offsets[-1])],
         line_way_id=data.way_id[way[first[lines]]],
@@ -159,6 +163,7 @@ def build_network(data: MapData, area: BaseGeometry | None) -> Network:
         line_ref=[data.way_ref[index] for index in way[first[lines]]],
         line_is_link=road["is_link"][lines] > 0,
         line_lanes_tagged=road["lanes_tagged"][lines] > 0,
+        line_off_ground=road["off_ground"][lines] > 0,
         left_out_km=float(line_inside_m[left_out].sum()) / 1000,
         broken_ways=len(np.intersect1d(way[~known], way if area is None else way[step])),
         unplanned_lonlat=np.vstack([data.lonlat[end_point[np.unique(left_out)].ravel()], data.closed_lonlat]),
@@ -166,7 +171,7 @@ def build_network(data: MapData, area: BaseGeometry | None) -> Network:
 
 
 def new_node_ids(taken: Ints, count: int) -> Ints:
-    """Ids for nodes that OpenStreetMap does not have, above all those taken."""
+    """Return ids for nodes that OpenStreetMap does not have, above all those taken."""
     return max(FIRST_NEW_NODE_ID, int(taken.max()) + 1) + np.arange(count)
 
 
@@ -180,7 +185,7 @@ def _why_no_roads(data: MapData, area: BaseGeometry | None) -> str:
 
 
 def _clip(lonlat: Floats, step: Ints, area: BaseGeometry) -> tuple[Ints, Floats]:
-    """The steps that touch the area or lie in the belt around it, and the share of each inside the area."""
+    """Return the steps that touch the area or lie in the belt around it, and the share of each inside the area."""
     wider = with_margin(area)
     shapely.prepare([area, wider])
     ends = np.stack([lonlat[step], lonlat[step + 1]], axis=1)
@@ -193,7 +198,7 @@ def _clip(lonlat: Floats, step: Ints, area: BaseGeometry) -> tuple[Ints, Floats]
 
 
 def shares_inside(ends: Floats, area: BaseGeometry) -> tuple[Floats, Bools]:
-    """The share of each straight step that is inside the area, and whether the step touches it at all."""
+    """Return the share of each straight step that is inside the area, and whether the step touches it at all."""
     segments = np.asarray(shapely.linestrings(ends))
     touching, inside = shapely.intersects(area, segments), shapely.covers(area, segments).astype(float)
     crossing = touching & (inside == 0) & (shapely.length(segments) > 0)
@@ -203,7 +208,7 @@ def shares_inside(ends: Floats, area: BaseGeometry) -> tuple[Floats, Bools]:
 
 
 def _cut_into_lines(data: MapData, step: Ints) -> tuple[Ints, Ints, Ints]:
-    """Each line's first and last point, and each step's line. Lines end where ways end, break, meet or are barred."""
+    """Return each line's first and last point, and each step's line. Lines end where ways end, meet or are cut."""
     is_used = np.zeros(len(data.node_id), dtype=bool)
     is_used[step] = is_used[step + 1] = True
     ids, node, uses = np.unique(data.node_id[is_used], return_inverse=True, return_counts=True)
@@ -214,7 +219,7 @@ def _cut_into_lines(data: MapData, step: Ints) -> tuple[Ints, Ints, Ints]:
 
 
 def _planned(tail_id: Ints, head_id: Ints, inside_m: Floats) -> tuple[Bools, Ints]:
-    """Which sections lie in a strongly connected part of real size, and each one's part."""
+    """Return which sections lie in a strongly connected part of real size, and each one's part."""
     ids, node = np.unique(np.concatenate([tail_id, head_id]), return_inverse=True)
     tail, head = node[: len(tail_id)], node[len(tail_id) :]
     graph = sparse.csr_array((np.ones(len(tail)), (tail, head)), shape=(len(ids), len(ids)))

@@ -52,7 +52,7 @@ def test_barriers(block, tags, km):
     [
         ({"motor_vehicle": "permit"}, 3),
         ({"access": "residents"}, 3),
-        ({"access": "destination"}, 1),
+        ({"access": "destination"}, 3),
         ({"oneway:motor_vehicle": "yes"}, 3),
         ({"oneway": "yes", "oneway:motor_vehicle": "no"}, 1),
     ],

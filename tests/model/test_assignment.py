@@ -68,7 +68,8 @@ def assert_balanced(problem, arrivals, result):
     )
     assert (result.load <= problem.station_limit + 1e-7).all()
     assert (result.section_flow <= problem.section_limit + 1e-6).all()
-    assert result.section_flow @ problem.roads.minutes == pytest.approx(result.vehicle_minutes)
+    used = result.section_flow > 0
+    assert result.section_flow[used] @ problem.roads.minutes[used] == pytest.approx(result.vehicle_minutes)
 
 
 @pytest.mark.parametrize("regime", REGIMES)

@@ -18,7 +18,7 @@ from tests.support.town import Town, lonlat
 def with_substations(folder, seed=0, count=2):
     town = Town.grid(folder, size=7, sites=10, seed=seed, one_way=0.15)
     corners = np.random.default_rng(seed).integers(1, 6, size=(count, 2)) * 400
-    return town, [town.place(x, y, power="substation") for x, y in corners]
+    return town, [town.place(x, y, power="substation", substation="distribution") for x, y in corners]
 
 
 @pytest.mark.parametrize("substations", [0, 1, 3])
@@ -45,7 +45,10 @@ def test_shared_trench_counts_once_and_feeders_carry_all_beyond_them(tmp_path):
     town.road([(0, 0), (500, 0)])
     south, north = town.place(0, -900, amenity="parking"), town.place(0, 1000, amenity="parking")
     town.road([(0, 1000), (0, 1700)])
-    far, source = town.place(0, 1700, amenity="parking"), town.place(500, 0, power="substation")
+    far, source = (
+        town.place(0, 1700, amenity="parking"),
+        town.place(500, 0, power="substation", substation="distribution"),
+    )
     plan = town.plan({"siting.goal": "all"})
     feeders = tables.feeders(plan).set_index("to_id")
     assert feeders.loc[[south, north, far], "from_id"].tolist() == [source, source, north]

@@ -48,7 +48,7 @@ class Layout(NamedTuple):
 
 def small_town(folder, seed):
     town = Town.grid(folder, size=5, block_m=700, sites=6, seed=seed, one_way=0.15)
-    town.place(700, 1400, power="substation")
+    town.place(700, 1400, power="substation", substation="distribution")
     return town
 
 

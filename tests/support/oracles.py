@@ -26,7 +26,7 @@ def distances(graph, origins, sites):
 def drive_table(study, sites):
     """Origins x sites minutes, infinite beyond half the range."""
     network, origins, nodes = study.network, study.demand.origin_node, [site.node for site in sites]
-    minutes = distances(road_graph(network.tail, network.head, study.traffic.minutes), origins, nodes)
+    minutes = distances(road_graph(network.tail, network.head, study.roads.minutes), origins, nodes)
     metres = distances(road_graph(network.tail, network.head, network.length_m), origins, nodes)
     return np.where(metres <= study.scenario.demand.range_km * 500, minutes, np.inf)
 
@@ -36,6 +36,7 @@ def link_lp(tail, head, minutes, section_limit, supply, station_node, station_li
 
     `supply` has a value for each node. With `allowed` (nodes x stations), each station is a commodity.
     """
+    tail, head, minutes, section_limit = (each[np.isfinite(minutes)] for each in (tail, head, minutes, section_limit))
     nodes, sections, stations = len(supply), len(tail), len(station_node)
     each = np.arange(sections)
     leaves = sparse.csr_array((np.ones(sections), (tail, each)), (nodes, sections))
@@ -73,7 +74,7 @@ def plan_lp(plan, out=(), arrivals=None):
         metres = distances(road_graph(network.tail, network.head, network.length_m), range(network.nodes), nodes)
         allowed = metres <= study.scenario.demand.range_km * 500
     return link_lp(
-        network.tail, network.head, study.traffic.minutes, study.demand.section_limit, supply, nodes, limit, allowed
+        network.tail, network.head, study.roads.minutes, study.demand.section_limit, supply, nodes, limit, allowed
     )
 
 

@@ -165,7 +165,8 @@ def _place(osm_id: str, kind: str, tags: osm_tags.Tags, shape: BaseGeometry) -> 
     place = Place(id=osm_id, kind=kind, name=name[:_LONGEST_NAME], shape=shape, private=osm_tags.is_private(tags))
     match kind:
         case "parking":
-            return replace(place, spaces=osm_tags.capacity(tags), unsuited_as=osm_tags.minor_parking(tags))
+            spaces = osm_tags.capacity(tags) or osm_tags.kerbside_spaces(tags, *_length_and_width_m(shape))
+            return replace(place, spaces=spaces, unsuited_as=osm_tags.minor_parking(tags))
         case "charger" if power.charges_cars(tags):
             return replace(place, ports=power.ports(tags))
         case "charger":
@@ -174,6 +175,16 @@ def _place(osm_id: str, kind: str, tags: osm_tags.Tags, shape: BaseGeometry) -> 
             footprint_m2 = LocalMetres(shape.centroid.y).project(shape).area
             return replace(place, supply=power.supply(tags, footprint_m2))
     return place
+
+
+def _length_and_width_m(shape: BaseGeometry) -> tuple[float, float]:
+    """Return the sides of the rectangle that has a shape's area and perimeter, which also measures a bent strip."""
+    flat = LocalMetres(shape.centroid.y).project(shape)
+    if flat.area == 0:
+        return flat.length, 0.0
+    mean_side = flat.length / 4
+    length_m = mean_side + max(0.0, mean_side**2 - flat.area) ** 0.5
+    return length_m, flat.area / length_m
 
 
 def outline(lines: Iterable[Sequence[Point]]) -> BaseGeometry | None:

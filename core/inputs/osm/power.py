@@ -171,4 +171,4 @@ def supply(tags: Tags, footprint_m2: float) -> Supply:
         return "kiosk"
     if footprint_m2 > 0:
         return "kiosk" if footprint_m2 < LARGEST_KIOSK_M2 else "source"
-    return "kiosk" if volts and max(volts) < _PRIMARY_VOLTS and role != "distribution" else "source"
+    return "kiosk" if max(volts, default=0) < _PRIMARY_VOLTS and role != "distribution" else "source"

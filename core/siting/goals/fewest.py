@@ -102,10 +102,10 @@ class Fewest(LocationGoal):
     def _minutes_to(self, sites: Bools) -> Floats:
         """From each origin to the nearest of these candidates, if it is within reach, by SciPy's Dijkstra."""
         study, network = self.study, self.study.network
-        quickest_first = np.argsort(study.traffic.minutes)
+        quickest_first = np.argsort(study.roads.minutes)
         pairs = (network.head.astype(np.int64) * network.nodes + network.tail)[quickest_first]
         keep = quickest_first[np.unique(pairs, return_index=True)[1]]
-        arcs = study.traffic.minutes[keep] + 1e-12, (network.head[keep], network.tail[keep])
+        arcs = study.roads.minutes[keep] + 1e-12, (network.head[keep], network.tail[keep])
         backwards = sparse.csr_array(arcs, (network.nodes, network.nodes))
         nodes = np.unique(nodes_of(study.candidates)[sites])
         return dijkstra(backwards, indices=nodes, min_only=True, limit=self.settings.reach_min)[

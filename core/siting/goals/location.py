@@ -124,7 +124,7 @@ class LocationGoal(Goal):
     def _inputs(self) -> list[object]:
         """All that the search without limits reads."""
         study = self.study
-        roads = [study.network.key, study.traffic.minutes, study.roads.farthest_m, study.demand.origin_node]
+        roads = [study.network.key, study.roads.minutes, study.roads.farthest_m, study.demand.origin_node]
         sites = [nodes_of(study.candidates), self.opening_cost, self.required, self.count]
         return [type(self).__name__, *roads, *sites, self.weights, self.settings.time_limit_s]
 
