@@ -25,6 +25,7 @@ from core.runtime.arrays import Floats, Ints, sums
 from core.runtime.errors import InputError
 from core.runtime.limits import check_limit
 from core.runtime.memo import Memoized, remembered
+from core.runtime.words import Note
 from core.scenario import Scenario
 
 DAYS_A_YEAR = 365
@@ -50,8 +51,12 @@ class Study(Memoized):
         if residents is None:
             if self.scenario.siting.cover_pct is not None and self.scenario.siting.cover_of != "traffic":
                 raise InputError(
-                    "A share of people within reach needs to know where they live. Give a population file "
-                    "(residents.file) or the area's total (residents.people), or count traffic instead."
+                    Note(
+                        "A share of people within reach needs to know where they live. Give a population file "
+                        "(residents.file) or the area's total (residents.people), or count traffic instead.",
+                        "Count traffic instead",
+                        {"siting.cover_of": "traffic"},
+                    )
                 )
             return self
         at_kerbs = float(residents.kerbside.normal.kwh_per_day.sum()) if residents.kerbside else 0.0

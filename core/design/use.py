@@ -11,7 +11,7 @@ from core.flows.use import use_shares
 from core.roads.sites import Site, nodes_of
 from core.runtime.arrays import Floats, Ints
 from core.runtime.errors import InputError
-from core.runtime.words import figure
+from core.runtime.words import Note, figure
 
 HOURS_A_DAY = 24
 
@@ -87,8 +87,12 @@ def scaled_to_measured(study: Study) -> Study:
     measured, expected = measured_against_expected(study) or (0.0, 0.0)
     if not measured or not expected:
         raise InputError(
-            "Demand cannot be scaled to measured use. That needs a ticked charger with its ports and its measured "
-            "kWh a day, and an electric share today above 0."
+            Note(
+                "Demand cannot be scaled to measured use. That needs a ticked charger with its ports and its measured "
+                "kWh a day, and an electric share today above 0.",
+                "Stop scaling it",
+                {"demand.total_from_measured": False},
+            )
         )
     note = f"Demand is {figure(measured / expected)} times the estimate, to agree with the measured use."
     demand = replace(study.demand, scale=study.demand.scale * measured / expected)

@@ -8,7 +8,6 @@ from typing import Any
 import pandas as pd
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
@@ -17,6 +16,7 @@ from core.exports.summary import summary
 from core.operation.state import State
 from core.results.phasing import Phasing
 from core.results.plan import Plan
+from core.runtime.formulas import fit_for_xml
 from core.runtime.progress import report_done
 from core.runtime.released import takes_progress
 
@@ -91,7 +91,7 @@ def _add_sheet(book: Workbook, title: str, header: list[str], rows: Iterable[Seq
     def cell(value: Any, bold: bool = False) -> Any:
         if not isinstance(value, str):
             return None if isinstance(value, float) and not math.isfinite(value) else value
-        text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value).replace("\uffff", "\ufffd"))
+        text = WriteOnlyCell(sheet, fit_for_xml(value))
         text.data_type = "s"  # never a formula
         if bold:
             text.font = Font(bold=True)

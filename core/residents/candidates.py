@@ -14,6 +14,7 @@ from core.roads.network import Network
 from core.roads.sites import Site, listed
 from core.runtime.arrays import Ints
 from core.runtime.errors import InputError
+from core.runtime.words import Note
 from core.scenario.residents import ResidentSettings
 
 PREFIX = "kerb/"  # tells a kerbside charger from a station on the same site
@@ -85,8 +86,12 @@ def candidates_of(
 
     if lost := [place_id for place_id in settings.required if node_of(place_id) is None]:
         raise InputError(
-            f"The required kerbside place {lost[0]} is no junction or site on this area's roads. "
-            "Stop requiring it, or widen the area."
+            Note(
+                f"The required kerbside place {lost[0]} is no junction or site on this area's roads. "
+                "Stop requiring it, or widen the area.",
+                "Stop requiring it" if len(lost) == 1 else f"Stop requiring all {len(lost):,} such places",
+                {"residents.required": [place_id for place_id in settings.required if place_id not in lost]},
+            )
         )
     notes = []
     if unknown := [place_id for place_id in settings.excluded if node_of(place_id) is None]:

@@ -15,6 +15,7 @@ from core.residents.walking import Walks
 from core.runtime.arrays import Bools, Floats, Ints
 from core.runtime.errors import InputError
 from core.runtime.storage import Cache, digest
+from core.runtime.words import Note
 from core.scenario.residents import ResidentSettings
 
 # The coverage curve's counts, as shares of the number that covers all it can.
@@ -62,8 +63,12 @@ def lay_out(population: Population, candidates: Candidates, settings: ResidentSe
         raise InputError("The zones count no homes without parking in this area, so kerbside chargers serve nobody.")
     if settings.chargers is not None and settings.chargers < len(candidates.required):
         raise InputError(
-            f"{len(candidates.required)} kerbside places are required, but residents.chargers is "
-            f"{settings.chargers}. Ask for more chargers, or require fewer."
+            Note(
+                f"{len(candidates.required)} kerbside places are required, but residents.chargers is "
+                f"{settings.chargers}. Ask for more chargers, or require fewer.",
+                f"Ask for {len(candidates.required)} chargers",
+                {"residents.chargers": len(candidates.required)},
+            )
         )
     search = _Search(population, candidates, settings.walk_m)
     key = digest(population.key, candidates.existing, candidates.required, candidates.free, settings.walk_m)

@@ -12,6 +12,7 @@ from core.roads.area_map import AreaMap
 from core.runtime.arrays import Floats, Ints, sums
 from core.runtime.errors import InputError
 from core.runtime.storage import Cache, digest
+from core.runtime.words import Note, percent
 from core.scenario.residents import ResidentSettings, Zones
 
 OFF_ROAD_M = 1_000.0  # a zone farther than this from every planned street is out of every station's reach
@@ -19,7 +20,10 @@ _RESIDENTIAL = [ROAD_CLASSES.index(name) for name in ("residential", "living_str
 _SAMPLE_M = 50.0  # along a street
 _CELL_M = 150.0  # of the zones made for a typed total
 _MOST_CELLS = 15_000
-_UNCOUNTED_M = 1_000.0  # a residential street this far from every zone seems to be missing from the file
+# A residential street seems to be missing from the file if the nearest zone is farther than that zone's own
+# neighbours are, by this factor, and farther than a short walk.
+_UNCOUNTED_SPACINGS, _NEIGHBOURS, _UNCOUNTED_LEAST_M = 1.5, 3, 400.0
+_UNCOUNTED_M = 1_000.0  # where there are too few zones to have a spacing
 _UNCOUNTED_SHARE = 0.1
 
 
@@ -33,6 +37,7 @@ class Population:
     estimated: bool  # spread from a typed total
     notes: tuple[str, ...]
     key: str
+    is_partial: bool = False  # the zones leave out a part of the area where people seem to live
 
     @property
     def people(self) -> Floats:
@@ -67,8 +72,16 @@ def population_of(area_map: AreaMap, settings: ResidentSettings, cache: Cache) -
     def build() -> Population:
         if settings.zones:
             lonlat, columns, notes = _counted(settings.zones, area_map)
+            uncounted = _uncounted_share(lonlat, area_map)
         else:
             lonlat, columns, notes = _spread(settings.people or 0, area_map)
+            uncounted = 0.0
+        if is_partial := uncounted > _UNCOUNTED_SHARE:
+            words = (
+                f"{percent(uncounted)} of the residential streets have no zone nearby, so shares of people leave out "
+                "whoever lives there. A population file is cut to the area that it was uploaded for."
+            )
+            notes.append(Note(words, "Upload it again", see="residents.zones"))
         doorsteps = Doorsteps.of(area_map.network, lonlat)
         off_road = columns["people"][doorsteps.off_street_m > OFF_ROAD_M].sum()
         if off_road >= 0.5:
@@ -76,7 +89,7 @@ def population_of(area_map: AreaMap, settings: ResidentSettings, cache: Cache) -
                 f"{off_road:,.0f} people live more than {OFF_ROAD_M:,.0f} m from a planned street, "
                 "and count as out of reach."
             )
-        return Population(lonlat, columns, doorsteps, settings.zones is None, tuple(notes), key)
+        return Population(lonlat, columns, doorsteps, settings.zones is None, tuple(notes), key, is_partial)
 
     return cache.remember(f"population/{key}", build)
 
@@ -88,20 +101,22 @@ def _counted(zones: Zones, area_map: AreaMap) -> tuple[Floats, dict[str, Floats]
         a_metre = 1 / area_map.network.metres.scale[0]  # zones are stored to about that
         inside = shapely.intersects_xy(area_map.area.buffer(a_metre), *lonlat.T)
     if not people[inside].any():
-        raise InputError("Nobody in the zones of residents lives in this area. Upload its population, or clear them.")
+        words = "Nobody in the zones of residents lives in this area. Upload its population, or clear them."
+        raise InputError(Note(words, "Clear them", {"residents.zones": None}))
     if not inside.all():
         notes.append(f"{people[~inside].sum():,.0f} people in zones outside the area are not counted.")
+    return lonlat[inside], {name: np.array(values)[inside] for name, values in zones.columns.items()}, notes
 
+
+def _uncounted_share(lonlat: Floats, area_map: AreaMap) -> float:
+    """The share of the area's residential streets that zones at these points seem to leave out."""
     samples, metres = _along_homes(area_map)
     scale = area_map.network.metres.scale
-    tree = KDTree(lonlat[inside] * scale)
-    uncounted = np.isinf(tree.query(samples * scale, distance_upper_bound=_UNCOUNTED_M)[0])
-    if metres[uncounted].sum() > _UNCOUNTED_SHARE * metres.sum():
-        notes.append(
-            f"{100 * metres[uncounted].sum() / metres.sum():.0f} % of the residential streets have no zone within "
-            f"{_UNCOUNTED_M:,.0f} m. Shares of people count the zones alone: check that they cover the area."
-        )
-    return lonlat[inside], {name: np.array(values)[inside] for name, values in zones.columns.items()}, notes
+    tree = KDTree(lonlat * scale)
+    spacing_m = tree.query(lonlat * scale, k=[_NEIGHBOURS + 1])[0][:, 0]
+    extent_m = np.where(np.isinf(spacing_m), _UNCOUNTED_M, _UNCOUNTED_SPACINGS * spacing_m).clip(_UNCOUNTED_LEAST_M)
+    gap_m, nearest = tree.query(samples * scale)
+    return float(metres[gap_m > extent_m[nearest]].sum() / (metres.sum() or 1))
 
 
 def _spread(people: float, area_map: AreaMap) -> tuple[Floats, dict[str, Floats], list[str]]:

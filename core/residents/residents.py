@@ -33,8 +33,12 @@ def residents_of(scenario: Scenario, area_map: AreaMap, sites: Sequence[Site], c
     if not settings.known:
         if settings.kerbside:
             raise InputError(
-                "Kerbside chargers need to know where people live. "
-                "Give a population file (residents.file) or the area's total (residents.people)."
+                Note(
+                    "Kerbside chargers need to know where people live. "
+                    "Give a population file (residents.file) or the area's total (residents.people).",
+                    "Plan without them",
+                    {"residents.chargers": None, "residents.cover_pct": None},
+                )
             )
         return None
     population = population_of(area_map, settings, cache)

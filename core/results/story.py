@@ -62,7 +62,9 @@ def whom_it_serves(plan: Plan) -> str:
     if plan.normal.load.any():
         words += f", after a drive of {duration(plan.normal.mean_drive_min)} on average"
     if people := reach_by_group(plan).get("people"):
-        words += f"; {percent(people.share)} of residents live within {reach} of a station"
+        is_partial = plan.study.residents and plan.study.residents.population.is_partial
+        whom = "the residents counted, who are in only a part of the area," if is_partial else "residents"
+        words += f"; {percent(people.share)} of {whom} live within {reach} of a station"
     if kerbside := plan.study.kerbside:
         whom = kerbside.population.kerbside_column.replace("_", " ")
         words += (

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 from shapely.geometry.base import BaseGeometry
 
 from core.inputs.osm.mapdata import DECIMALS, District, MapData, Place
@@ -14,12 +15,15 @@ from core.roads.names import Naming, distinct_names, districts_at, streets_at
 from core.roads.network import Network
 from core.runtime.arrays import Ints
 from core.runtime.errors import InputError, NoSitesError
+from core.runtime.geometry import LocalMetres
 from core.runtime.limits import check_limit
+from core.runtime.words import Note
 from core.scenario.area import with_margin
 from core.scenario.grid import CustomSubstation, GridSettings
 from core.scenario.sites import CustomSite, SiteEdit, SiteSettings
 
 _SAME_PLACE_DEGREES = 1e-5
+_SAME_CHARGER_M = 50.0  # a register and the map seldom put one charger at the very same point
 KIND_LABELS = {
     "park": "Park",
     "mall": "Mall",
@@ -58,6 +62,7 @@ class Site:
     offered: bool = True  # False for street parking, garages and chargers that are not for cars
     kept: bool = False  # a station of the saved plan
     far_node: int | None = None  # of a site on a closed or cut-off road: where it joins if it must have a station
+    mapped_as: tuple[str, ...] = ()  # of the planner's charger: the ids of the mapped ones that it stands for
 
     @property
     def built(self) -> bool:
@@ -188,6 +193,30 @@ def together(mapped: Sequence[Site], own: Sequence[Site]) -> list[Site]:
     return list(by_id.values())
 
 
+def _each_charger_once(sites: Sequence[Site], chosen: Collection[str]) -> list[Site]:
+    """The sites without the mapped chargers that the planner's own repeat, unless those are `chosen` by id."""
+    own = [site for site in sites if site.own_id and site.existing_ports and not site.outside]
+    mapped = [site for site in sites if site.kind == "charger" and not site.own_id and site.id not in chosen]
+    if not (own and mapped):
+        return list(sites)
+    scale = LocalMetres(own[0].lat).scale
+    tree = KDTree(np.array([(site.lon, site.lat) for site in own]) * scale)
+    around = tree.query_ball_point(np.array([(site.lon, site.lat) for site in mapped]) * scale, _SAME_CHARGER_M)
+    mapped_as: dict[str, tuple[str, ...]] = {}
+    for site, near in zip(mapped, around, strict=True):
+        if twin := next((own[index] for index in sorted(near) if _may_be_one_charger(site, own[index])), None):
+            mapped_as[twin.id] = (*mapped_as.get(twin.id, ()), site.id)
+    repeated = {site_id for ids in mapped_as.values() for site_id in ids}
+    return [replace(site, mapped_as=mapped_as.get(site.id, ())) for site in sites if site.id not in repeated]
+
+
+def _may_be_one_charger(one: Site, other: Site) -> bool:
+    """Whether two chargers agree on having DC ports, as far as that is known."""
+    if one.existing_dc_ports is None or other.existing_dc_ports is None:
+        return True
+    return bool(one.existing_dc_ports) == bool(other.existing_dc_ports)
+
+
 def is_ticked_by_default(site: Site, kinds: Collection[str]) -> bool:
     """With these kinds chosen, if the planner makes no choice about the site itself."""
     return site.own_id is not None or (site.kind in kinds and site.offered and not site.private)
@@ -197,7 +226,7 @@ def ticked_sites(sites: Sequence[Site], settings: SiteSettings, kept: Collection
     """All sites in order of id, with the planner's ticks and figures. `kept` are a saved plan's stations."""
     required, included, excluded = set(settings.required), {*settings.included, *kept}, set(settings.excluded)
     result = []
-    for site in sorted(sites, key=lambda site: site.id):
+    for site in sorted(_each_charger_once(sites, {*required, *included, *settings.edits}), key=lambda site: site.id):
         by_default = is_ticked_by_default(site, settings.kinds)
         ticked = site.id in required or (site.id not in excluded and (by_default or site.id in included))
         site = _edited(site, settings.edits.get(site.id))
@@ -208,22 +237,35 @@ def ticked_sites(sites: Sequence[Site], settings: SiteSettings, kept: Collection
     return tuple(result)
 
 
+def no_longer_required(words: str, ids: Sequence[str], settings: SiteSettings) -> Note:
+    """These words, with a button that stops requiring these sites."""
+    remedy = "Stop requiring it" if len(ids) == 1 else f"Stop requiring all {len(ids):,} such sites"
+    return Note(words, remedy, {"sites.required": [site_id for site_id in settings.required if site_id not in ids]})
+
+
+def _check_required(by_id: dict[str, Site], settings: SiteSettings) -> None:
+    """Raise if a required site is outside the area, or far from its roads."""
+    if lost := [site_id for site_id in settings.required if site_id not in by_id or by_id[site_id].outside]:
+        words = f"The required site {lost[0]} is not in this area. Stop requiring it, or widen the area."
+        raise InputError(no_longer_required(words, lost, settings))
+    if far := [site_id for site_id in settings.required if by_id[site_id].node is None]:
+        words = (
+            f"The required site {by_id[far[0]].name} ({far[0]}) is more than {SNAP_M:.0f} m "
+            "from any planned road. Stop requiring it, or place a site nearer the road."
+        )
+        raise InputError(no_longer_required(words, far, settings))
+
+
 def check_sites(sites: Sequence[Site], settings: SiteSettings) -> list[str]:
     """Raise if nothing can be planned on these sites; otherwise say what was passed over."""
     by_id = {site.id: site for site in sites}
-    for site_id in settings.required:
-        if site_id not in by_id or by_id[site_id].outside:
-            raise InputError(f"The required site {site_id} is not in this area. Stop requiring it, or widen the area.")
-        if by_id[site_id].node is None:
-            raise InputError(
-                f"The required site {by_id[site_id].name} ({site_id}) is more than {SNAP_M:.0f} m "
-                "from any planned road. Stop requiring it, or place a site nearer the road."
-            )
+    _check_required(by_id, settings)
     ticked = [site for site in sites if site.ticked and not site.outside]
     if not ticked:
         others = sorted({KIND_LABELS[site.kind].lower() for site in sites if site.node is not None})
         advice = f"Tick some of those mapped here ({', '.join(others)})" if others else "Draw a larger area"
-        raise NoSitesError(f"This area has roads but no ticked sites. {advice}, or add sites of your own.")
+        words = f"This area has roads but no ticked sites. {advice}, or add sites of your own."
+        raise NoSitesError(Note(words, "Choose sites", see="sites.kinds") if others else words)
     far = [site for site in ticked if site.node is None]
     if len(far) == len(ticked):
         raise NoSitesError(
@@ -236,7 +278,12 @@ def check_sites(sites: Sequence[Site], settings: SiteSettings) -> list[str]:
         notes.append(f"On a closed or cut-off road, so served from the nearest open one: {listed(shut_in)}.")
     if outside := [site for site in sites if site.outside]:
         notes.append(f"Your own sites outside the area, left out: {listed(outside)}.")
-    if unknown := sorted({*settings.excluded, *settings.included, *settings.edits} - set(by_id)):
+    if repeated := {site_id for site in sites for site_id in site.mapped_as}:
+        notes.append(
+            f"Mapped chargers within {_SAME_CHARGER_M:.0f} m of one of yours are taken to be the same, and count "
+            f"once, with your figures: {listed([site for site in sites if site.mapped_as])}."
+        )
+    if unknown := sorted({*settings.excluded, *settings.included, *settings.edits} - {*by_id, *repeated}):
         notes.append(f"Ticks or details for sites that are not in this area have no effect: {listed(unknown)}.")
     return notes
 

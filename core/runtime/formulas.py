@@ -1,14 +1,21 @@
-"""Keeping text from being taken for a spreadsheet's formula."""
+"""Keeping text as text in a spreadsheet: never a formula, and never a character that spoils the file."""
 
 import re
 
 _FORMULA = re.compile(r"'*\s*[=+\-@＝＋－＠]|'*[\t\r\n]")
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def guarded(text: str) -> str:
-    """With an apostrophe in front if a spreadsheet would take it for a formula."""
+    """The text with an apostrophe in front if a spreadsheet would take it for a formula."""
     return f"'{text}" if _FORMULA.match(text) else text
 
 
 def unguarded(text: str) -> str:
+    """The text without the apostrophe that `guarded` put in front."""
     return text[1:] if text.startswith("'") and _FORMULA.match(text[1:]) else text
+
+
+def fit_for_xml(text: str) -> str:
+    """The text with a replacement character for each one that XML, and so a workbook, cannot hold."""
+    return _NOT_IN_XML.sub("\N{REPLACEMENT CHARACTER}", text)

@@ -180,8 +180,22 @@ def digest(*parts: Any) -> str:
 
 @cache
 def code_version() -> str:
-    """Changes with any edit to the model, so that one version never reads another's cache."""
+    """A hash that changes with any edit to the model, so that one version never reads another's cache."""
     return digest(*(file.read_bytes() for file in sorted(Path(__file__).parents[1].rglob("*.py"))), np.__version__)
+
+
+_cut_short = 0
+
+
+def note_cut_short() -> None:
+    """Record that a time limit has stopped a search. No cache then keeps what is being made from it."""
+    global _cut_short
+    _cut_short += 1
+
+
+def searches_cut_short() -> int:
+    """How many times a time limit has stopped a search in this process."""
+    return _cut_short
 
 
 class Cache:
@@ -200,21 +214,26 @@ class Cache:
             return None
         return pickle.loads(memoryview(data)[32:])
 
-    def set(self, key: str, value: Any) -> None:
+    def set(self, key: str, value: Any, expire_s: float = WEEK_S) -> None:
         if self.store:
             data = pickle.dumps(value, protocol=5)
-            self.store.set(f"{code_version()}/{key}", hashlib.sha256(data).digest() + data, WEEK_S)
+            self.store.set(f"{code_version()}/{key}", hashlib.sha256(data).digest() + data, expire_s)
 
     def remember(self, key: str, make: Callable[[], Value]) -> Value:
-        """The cached value, or a new one. A failing store only costs time."""
+        """The cached value, or a new one. A failing store only costs time.
+
+        A value is not kept if a time limit cut its making short, since a less busy machine would do better.
+        """
         try:
             value = self.get(key)
         except StorageError:
             return make()
         if value is None:
+            before = searches_cut_short()
             value = make()
             try:
-                self.set(key, value)
+                if searches_cut_short() == before:
+                    self.set(key, value)
             except StorageError:
                 log.warning("could not cache %s", key)
         return value

@@ -3,13 +3,13 @@
 import gc
 
 import dashboard.jobs.process  # noqa: F401
-from core.runtime.storage import code_version
 from dashboard.host.memory import give_back
+from dashboard.host.version import dashboard_version
 from dashboard.jobs.warmup import warm_up
 from dashboard.storage.backend import backend
 
 warm_up("priced", "count")
 backend()  # imports its libraries, but connects to nothing
-code_version()
+dashboard_version()
 give_back()
 gc.freeze()  # the collector would otherwise copy every shared page into each job

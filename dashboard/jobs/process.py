@@ -8,8 +8,10 @@ import time
 from contextlib import suppress
 from typing import Any
 
+from core.inputs.workspace import MissingExtractError
 from core.runtime.errors import ChargeplanError, StorageError
 from core.runtime.progress import Progress, listening
+from core.runtime.words import Note
 from dashboard.host.logs import start_logging
 from dashboard.jobs import launcher, tasks
 from dashboard.jobs.records import JobRecords
@@ -21,14 +23,14 @@ _CHECK_S = 0.2
 
 
 def start(job: str, request: Any, queued: bool) -> Any:
-    """`queued` jobs wait until fewer than the most jobs are ahead of them."""
+    """Start a job's process. `queued` jobs wait until fewer than the most jobs are ahead of them."""
     process = launcher.context().Process(target=_run, args=(job, request, queued), daemon=True)
     process.start()
     return process
 
 
 def start_when_ready(job: str, request: Any) -> None:
-    """Without keeping a web request waiting for the solvers to compile."""
+    """Start a job without keeping a web request waiting for the solvers to compile."""
 
     def wait_and_start() -> None:
         records = JobRecords(backend())
@@ -48,7 +50,6 @@ def start_when_ready(job: str, request: Any) -> None:
 def _run(job: str, request: Any, queued: bool) -> None:
     start_logging()
     records, started = JobRecords(backend()), time.monotonic()
-    deadline_s = records.settings.job_deadline_s
     status: dict[str, Any] = {"id": request.get("id"), "pid": os.getpid()}
 
     def report(changes: dict[str, Any]) -> None:
@@ -60,19 +61,20 @@ def _run(job: str, request: Any, queued: bool) -> None:
         if progress is None or progress.done is None:
             report({"wait": progress and str(progress)})
 
-    if hasattr(signal, "alarm"):
-        signal.alarm(round(deadline_s) + 30)  # in case a library holds the interpreter and starves the thread below
-    threading.Thread(target=_keep_watch, args=(records, job, started + deadline_s), daemon=True).start()
+    at_work = threading.Event()
+    threading.Thread(target=_keep_watch, args=(records, job, at_work), daemon=True).start()
     try:
         report({"stage": "Waiting", "done": 0})
         if queued:
             _wait_for_turn(records, job)
+        at_work.set()
+        if hasattr(signal, "alarm"):  # in case a library holds the interpreter and starves the watching thread
+            signal.alarm(round(records.settings.job_deadline_s) + 30)
         report({"stage": "Starting"})
         with listening(report_wait):
             result = tasks.perform(report, request)
     except ChargeplanError as error:
-        result = {"error": str(error), "retry": not isinstance(error, ValueError)}
-        result["gone"] = isinstance(error, PlanGoneError)
+        result = _refusal(error)
     except MemoryError:
         result = {"error": "The server ran out of memory. Plan a smaller area, or fewer stations."}
     except Exception:
@@ -84,6 +86,17 @@ def _run(job: str, request: Any, queued: bool) -> None:
     os._exit(0)  # a draft may still be in the making on another thread
 
 
+def _refusal(error: ChargeplanError) -> dict[str, Any]:
+    """An error as the page is sent it, with the button that mends it if there is one."""
+    result = {"error": str(error), "retry": not isinstance(error, ValueError), "gone": isinstance(error, PlanGoneError)}
+    note = error.args[0] if error.args else None
+    if isinstance(error, MissingExtractError):
+        note = Note(str(error), "Upload the extract…", see="area.extract")
+    if isinstance(note, Note):
+        return {**result, "mend": {"remedy": note.remedy, "changes": note.changes, "see": note.see}}
+    return result
+
+
 def _wait_for_turn(records: JobRecords, job: str) -> None:
     tidied = time.monotonic()
     while (waiting := len(records.ahead_of(job)) - records.settings.max_jobs) >= 0:
@@ -93,9 +106,13 @@ def _wait_for_turn(records: JobRecords, job: str) -> None:
             tidied = time.monotonic()
 
 
-def _keep_watch(records: JobRecords, job: str, deadline: float) -> None:
-    beaten = -float("inf")
+def _keep_watch(records: JobRecords, job: str, at_work: threading.Event) -> None:
+    """End the process once its job is unwanted or overdue. Time in the queue, before `at_work`, does not count."""
+    seconds = records.settings.job_deadline_s
+    beaten, deadline = -float("inf"), float("inf")
     while time.monotonic() < deadline:
+        if at_work.is_set():
+            deadline = min(deadline, time.monotonic() + seconds)
         with suppress(StorageError):
             if not records.read(job, "wanted"):
                 log.info("job %s: no longer wanted", job[:8])
@@ -105,7 +122,6 @@ def _keep_watch(records: JobRecords, job: str, deadline: float) -> None:
                 beaten = time.monotonic()
         time.sleep(_CHECK_S)
     log.warning("job %s: past its deadline", job[:8])
-    seconds = records.settings.job_deadline_s
     with suppress(StorageError):
         advice = "Plan a smaller area, or lower the solver's time limit."
         records.finish(

@@ -46,7 +46,7 @@ def perform(report: Report, request: Any) -> dict[str, Any]:
 
 def _publish_roads(plan: Plan) -> None:
     network = plan.study.network
-    backend().workspace.cache.remember(f"roads/{network.key}", lambda: payloads.roads(network))
+    backend().workspace.cache.remember(f"roads/{plans.roads_key(network)}", lambda: payloads.roads(network))
 
 
 def _publish(plan: Plan) -> str:

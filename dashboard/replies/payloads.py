@@ -24,6 +24,7 @@ from core.runtime.arrays import Floats, Ints, sums
 from core.runtime.words import money
 from dashboard.replies import headline
 from dashboard.replies.cards import COUNT_PREFIX
+from dashboard.storage.plans import roads_key
 
 
 def packed(values: Any, dtype: str) -> dict[str, str]:
@@ -101,7 +102,7 @@ def plan_payload(plan: Plan) -> dict[str, Any]:
     ]
     (west, south), (east, north) = network.lonlat.min(axis=0).tolist(), network.lonlat.max(axis=0).tolist()
     return {
-        "roads": network.key,
+        "roads": roads_key(network),
         "extract": study.area_map.extract,
         "bounds": study.area_map.area.bounds if study.area_map.area is not None else [west, south, east, north],
         "roadKm": network.road_km,

@@ -2,7 +2,6 @@
 
 import logging
 import secrets
-from pathlib import Path
 
 from dash import Dash, Input, Output
 from flask import Flask
@@ -14,6 +13,7 @@ from core.scenario import Scenario
 from core.scenario.io import with_settings
 from core.scenario.presets import RECOMMENDED
 from dashboard import panels
+from dashboard.host.version import assets_folder
 from dashboard.jobs import tasks
 from dashboard.jobs.manager import JobManager
 from dashboard.server import gate, page
@@ -22,12 +22,6 @@ from dashboard.storage.backend import Backend, backend
 
 log = logging.getLogger(__name__)
 POLL_MS = 80
-
-
-def assets_folder() -> Path:
-    """Inside the package once it is installed; beside it in a checkout."""
-    here = Path(__file__).parents[1]
-    return here / "assets" if (here / "assets").is_dir() else here.parent / "assets"
 
 
 def create_app(opening: Scenario | None = None) -> Dash:

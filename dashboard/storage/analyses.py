@@ -13,11 +13,13 @@ from core.results.plan import Plan
 from core.results.safe_bets import safe_bets
 from core.results.tradeoff import tradeoff
 from core.runtime.errors import InputError
-from core.runtime.storage import digest
+from core.runtime.storage import WEEK_S, digest, searches_cut_short
 from core.scenario.io import with_settings
 from dashboard.messages import About, Analysis
 from dashboard.storage import plans
 from dashboard.storage.backend import backend
+
+_CUT_SHORT_KEPT_S = 300  # long enough for the page to fetch and show what a time limit cut short
 
 
 def needs(analysis: Analysis, about: About) -> dict[str, Any]:
@@ -47,8 +49,10 @@ def make(analysis: Analysis, about: About) -> Any:
         "dispatch": lambda: dispatch.dispatch(plan, state),
         "rounds": lambda: tables.rounds(plan, state),
     }
+    before = searches_cut_short()
     result = makers[analysis]()
-    backend().workspace.cache.set(f"analysis/{digest(needs(analysis, about))}", result)
+    expire_s = WEEK_S if searches_cut_short() == before else _CUT_SHORT_KEPT_S
+    backend().workspace.cache.set(f"analysis/{digest(needs(analysis, about))}", result, expire_s)
     return result
 
 

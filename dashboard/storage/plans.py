@@ -7,10 +7,12 @@ from typing import Any
 from core.operation.state import State
 from core.results.plan import Plan
 from core.results.solution import kept_ids, solution_of
-from core.roads.area_map import load_area_map
+from core.roads.area_map import AreaMap, load_area_map
+from core.roads.network import Network
 from core.runtime.errors import ChargeplanError, InputError
 from core.runtime.storage import digest
 from core.scenario import Scenario
+from dashboard.host.version import dashboard_version
 from dashboard.storage.backend import backend
 
 
@@ -27,33 +29,43 @@ def checked_key(key: Any) -> str:
     return key
 
 
+def roads_key(network: Network) -> str:
+    """The name of the roads as this version sends them. Browsers keep them under it for good."""
+    return digest(dashboard_version(), network.key)
+
+
+def _map_keys(area_map: AreaMap) -> tuple[str, ...]:
+    return area_map.key, area_map.chargers_key, area_map.network.key
+
+
 def keep(plan: Plan) -> str:
+    """Put the plan in the cache and return its key, under which this version also keeps what it makes of the plan."""
     siting, cache = plan.siting, backend().workspace.cache
-    proven = siting.status, siting.bound, siting.searched, plan.solved.has_pairs
-    key = digest(plan.scenario, plan.ids, plan.study.area_map.key, plan.study.area_map.chargers_key, *proven)
+    proven = siting.status, siting.bound, siting.searched, siting.stopped, plan.solved.has_pairs
+    key = digest(dashboard_version(), plan.scenario, plan.ids, _map_keys(plan.study.area_map), *proven)
     cache.set(f"plan/{key}", plan)
     cache.set(f"stations/{key}", (_choice_key(plan.scenario), plan.ids))
     return key
 
 
 def keep_for_links(plan: Plan, key: str) -> None:
-    """Only a plan that its link would give exactly.
+    """Let the plan's link find it in the cache, but only if opening the link would give exactly this plan.
 
     One that came from a link may have notes on that, and a proven one is exported with its stations only from a link.
     """
     if plan.siting.status != "optimal" and not kept_ids(plan.scenario):
         linked = plan.scenario.model_copy(update={"solution": solution_of(plan)})
-        backend().workspace.cache.set(f"linked/{digest(linked)}", key)
+        backend().workspace.cache.set(f"linked/{digest(dashboard_version(), linked)}", key)
 
 
 def made_before(scenario: Scenario) -> tuple[str, Plan] | None:
     """The finished plan that a link was copied from, and its key, if it is still here and the map is the same."""
     workspace = backend().workspace
-    key = scenario.solution and workspace.cache.get(f"linked/{digest(scenario)}")
+    key = scenario.solution and workspace.cache.get(f"linked/{digest(dashboard_version(), scenario)}")
     if not key or (plan := workspace.cache.get(f"plan/{key}")) is None:
         return None
-    then, now = plan.study.area_map, load_area_map(scenario.area, workspace)
-    return (key, plan) if (then.key, then.chargers_key) == (now.key, now.chargers_key) else None
+    then, now = plan.study.area_map, load_area_map(scenario.area, workspace).with_junctions_for_own(scenario)
+    return (key, plan) if _map_keys(then) == _map_keys(now) else None
 
 
 def _choice_key(scenario: Scenario) -> str:

@@ -17,7 +17,7 @@ from core.flows.outages import NOTICEABLE, outage_cases
 from core.roads.sites import Site, nodes_of
 from core.runtime.arrays import Bools
 from core.runtime.errors import InputError
-from core.runtime.words import Note, money
+from core.runtime.words import Note, money, percent
 from core.siting.goals.goal import Goal, Siting, Watcher
 from core.siting.goals.priced import PricedGoal
 from core.siting.whole.bound import Line, fixed_charge_bound
@@ -147,14 +147,13 @@ class Budget(PricedGoal):
         scenario, level = self.study.scenario, design.design_level
         year, budget = scenario.traffic.years, f"{money(self.settings.budget)} {scenario.costs.currency}"
         if design.normal.unserved > NOTICEABLE:
-            served = min(100 * design.served_share, 99.0)
             return (
-                f"The budget of {budget} serves {served:.0f} % of the drivers of year {year} at the wait target. "
-                f"It is {_until(enough_until(design, 0))}."
+                f"The budget of {budget} serves {percent(design.served_share)} of the drivers of year {year} at the "
+                f"wait target. It is {_until(enough_until(design, 0))}."
             )
-        in_outage = min(100 * (1 - design.worst_unserved / self.study.arrivals.sum()), 99.0)
+        in_outage = percent(1 - design.worst_unserved / self.study.arrivals.sum())
         return (
-            f"The budget of {budget} serves all the drivers of year {year}, but only {in_outage:.0f} % in the worst "
+            f"The budget of {budget} serves all the drivers of year {year}, but only {in_outage} in the worst "
             f"N-{level} outage. For that it is {_until(enough_until(design, level))}."
         )
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from core.design.design import Design
 from core.runtime.errors import InputError
-from core.runtime.limits import check_limit
 from core.runtime.words import Note, counted
 from core.siting.goals.goal import Siting
 from core.siting.goals.location import LocationGoal
@@ -22,10 +21,14 @@ class Count(LocationGoal):
         super().check()
         if self.required.sum() > self.count:
             raise InputError(
-                f"{self.required.sum()} sites are required or already built, which is more than the "
-                f"{self.count} stations asked for. Ask for more stations, or untick some of them."
+                Note(
+                    f"{self.required.sum()} sites are required or already built, which is more than the "
+                    f"{self.count} stations asked for. Ask for more stations, or untick some of them.",
+                    f"Ask for {self.required.sum()} stations",
+                    {"siting.count": int(self.required.sum())},
+                )
             )
-        check_limit("stations", self.count)
+        self.check_size(self.count)
 
     def broken_rule(self, design: Design) -> str | None:
         miscounted = len(design.stations) != self.count

@@ -13,7 +13,7 @@ from core.roads.area_map import sites_of
 from core.roads.sites import Site, listed
 from core.runtime.arrays import Bools
 from core.runtime.errors import NoSitesError
-from core.runtime.words import Note, figure
+from core.runtime.words import Note, figure, percent
 from core.scenario.io import with_settings
 from core.scenario.sites import SiteSettings
 from core.siting.goals.goal import FixedGoal, Siting
@@ -39,7 +39,12 @@ class Existing(FixedGoal):
         sites = tuple(map(as_it_stands, sites))
         if not any(site.required for site in sites):
             raise NoSitesError(
-                "This area has no public charger on the map. Upload a register of chargers, or choose another goal."
+                Note(
+                    "This area has no public charger on the map. Upload a register of chargers, "
+                    "or choose another goal.",
+                    "Change the goal",
+                    see="siting.goal",
+                )
             )
         return sites
 
@@ -65,7 +70,7 @@ class Existing(FixedGoal):
             )
         if design.normal.unserved > NOTICEABLE:
             yield Note(
-                f"They serve {min(100 * design.served_share, 99):.0f} % of the peak hour's drivers at the wait target.",
+                f"They serve {percent(design.served_share)} of the peak hour's drivers at the wait target.",
                 "Plan what to add",
                 {"siting.goal": "whole_cost", "sites.kinds": self._kinds_with_chargers},
             )

@@ -15,7 +15,7 @@ import numpy as np
 from core.demand.charging import Demand
 from core.design.design import Design
 from core.design.study import Study
-from core.roads.sites import Site
+from core.roads.sites import Site, no_longer_required
 from core.runtime.arrays import Bools, Ints
 from core.runtime.errors import InputError, NoSitesError
 from core.runtime.limits import check_limit
@@ -91,12 +91,16 @@ class Goal(ABC):
         usable = {site.id for site in study.candidates}
         for site in study.sites:
             if site.required and site.id not in usable:
-                raise InputError(
-                    f"The required site {site.name} has no room for a port. Raise its most ports or its headroom."
-                )
+                words = f"The required site {site.name} has no room for a port. Raise its most ports or its headroom."
+                raise InputError(no_longer_required(words, [site.id], study.scenario.sites))
         if not study.candidates:
             raise NoSitesError("No ticked site has room for a port. Raise their most ports or their headroom.")
-        check_limit("stations", self.required.sum())
+        self.check_size(int(self.required.sum()))
+
+    def check_size(self, stations: int) -> None:
+        """Refuse a plan that is known to need too many stations or routes, before any time goes on its search."""
+        check_limit("stations", stations)
+        check_limit("routes", stations * self.study.network.nodes)
 
     @abstractmethod
     def search(self, cache: Cache, watcher: Watcher) -> Siting:

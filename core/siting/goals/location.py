@@ -9,7 +9,7 @@ from core.flows.assignment.transport import UNSERVED_MIN
 from core.roads.sites import nodes_of
 from core.runtime.arrays import Floats
 from core.runtime.jit import clock
-from core.runtime.storage import Cache, digest
+from core.runtime.storage import Cache, digest, note_cut_short
 from core.siting.goals.goal import Goal, Siting, Watcher
 from core.siting.solvers.lagrange import branch_and_bound
 from core.siting.solvers.merged import head_start
@@ -103,12 +103,19 @@ class LocationGoal(Goal):
         def start(limited: bool, hint: Search | None = None) -> Search:
             watcher.started()
             problem = self.problem(limited)
-            return self.start(problem, self._seconds_left() / 2, hint)
+            seconds, began = self._seconds_left() / 2, clock()
+            search = self.start(problem, seconds, hint)
+            if clock() - began > seconds:
+                note_cut_short()
+            return search
 
         def finish(limited: bool, first: Search) -> Search:
             watcher.found(first.incumbent.is_open)
             problem = self.problem(limited)
-            return self.finish(problem, self._seconds_left(), first)
+            search = self.finish(problem, self._seconds_left(), first)
+            if not search.finished:
+                note_cut_short()
+            return search
 
         def fits(search: Search) -> bool:
             return self.limits is None or bool((search.incumbent.nearest_load <= self.limits).all())

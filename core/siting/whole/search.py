@@ -9,6 +9,7 @@ import numpy as np
 
 from core.runtime.arrays import Bools, Ints
 from core.runtime.jit import clock
+from core.runtime.storage import note_cut_short
 from core.runtime.threads import THREADS, in_threads
 from core.siting.whole.annealing import Found, Schedule, after_move, anneal, scores_after
 from core.siting.whole.loads import NO_SITE
@@ -159,5 +160,7 @@ class Search:
         return self._ranked[sites]
 
     def _in_time(self) -> bool:
-        self.stopped |= clock() > self.deadline
+        if clock() > self.deadline:
+            self.stopped = True
+            note_cut_short()
         return not self.stopped

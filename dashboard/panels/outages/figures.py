@@ -14,8 +14,9 @@ from dashboard.panels.charts import INK, PAPER, chart, on_click, station_clicks
 
 _ROW_PX = 17
 _COLUMN_PX = 13
+_NUMBERED_COLUMN_PX = 36
 _HEADER_PX = 40
-_LABELS_PX = 150
+_LABELS_PX = 180
 # The colour scale starts a little below zero, for two tints. These are shares of its top.
 _OFF_TINT = -0.04
 _STATISTICS_TINT = _OFF_TINT / 2
@@ -52,6 +53,7 @@ def heat_map(plan: Plan, outs: list[tuple[int, ...]], loads: Floats, selected: i
     """A cell is a station's arrivals in a case, coloured by what the case adds."""
     labels, count = plan.labels, len(plan.ids)
     numbers = count <= _NUMBERS_UP_TO
+    column_px = _NUMBERED_COLUMN_PX if numbers else _COLUMN_PX
     foot = statistics_rows(plan, len(outs[0]))
     extra = np.nan_to_num(loads - plan.normal.load).clip(0)
     most = extra.max() or 1
@@ -96,7 +98,7 @@ def heat_map(plan: Plan, outs: list[tuple[int, ...]], loads: Floats, selected: i
         yaxis={"autorange": "reversed", "showgrid": False, "ticks": "", "dtick": 1},
         font_size=11,
         margin={"t": 20, "b": 6},
-        meta={"height": _HEADER_PX + _ROW_PX * len(z), "width": _LABELS_PX + _COLUMN_PX * count},
+        meta={"height": _HEADER_PX + _ROW_PX * len(z), "width": _LABELS_PX + column_px * count},
     )
     if selected is not None:
         figure.add_shape(x0=selected - 0.5, x1=selected + 0.5, y0=0, y1=1, yref="paper", line_color=INK, line_width=2)
