@@ -8,6 +8,7 @@ import numpy as np
 
 from core.demand.charging import estimate_demand
 from core.demand.hours import arrival_shares
+from core.demand.place import filled_in
 from core.demand.traffic import estimate_traffic
 from core.design.design import Design, design_stations
 from core.design.study import Study
@@ -107,6 +108,7 @@ def prepare(scenario: Scenario, workspace: Workspace) -> Study:
     """Roads, sites, traffic, demand and residents."""
     scenario, notes = with_files_read(scenario, workspace)
     area_map = load_area_map(scenario.area, workspace).with_junctions_for_own(scenario)
+    scenario, place_notes = filled_in(scenario, area_map.network, workspace.cache)
     sites = GOALS[scenario.siting.goal].offered(sites_of(area_map, scenario.sites, kept_ids(scenario)), scenario.sites)
     notes += check_sites(sites, scenario.sites)
     traffic = estimate_traffic(area_map.network, scenario.traffic, workspace.cache)
@@ -118,7 +120,7 @@ def prepare(scenario: Scenario, workspace: Workspace) -> Study:
         traffic=traffic,
         demand=estimate_demand(area_map.network, traffic, scenario),
         rule=SizingRule(scenario.sizing, arrival_shares(scenario)),
-        notes=(*notes, *traffic.notes, *area_map.notes),
+        notes=(*place_notes, *notes, *traffic.notes, *area_map.notes),
     )
     return scaled_to_measured(study).with_residents(residents_of(scenario, area_map, sites, workspace.cache))
 

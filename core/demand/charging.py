@@ -14,6 +14,7 @@ from core.runtime.storage import digest
 from core.scenario import Scenario
 from core.scenario.traffic import TrafficSettings
 
+DAYS_A_YEAR = 365
 _LEAST_SPARE_SHARE = 0.05  # of a section's capacity, however busy it is
 
 
@@ -60,8 +61,14 @@ def _drawn(today: Floats, settings: TrafficSettings, out: Iterable[str]) -> Floa
     return poisson_growth(today, settings.growth_pct, settings.years, random)
 
 
+def cars_implied(network: Network, traffic: Traffic, scenario: Scenario) -> float:
+    """Return how many cars it takes to drive today's light traffic in the area."""
+    km_per_day = float(traffic.today_per_day @ (network.inside_share * network.length_m)) / 1000
+    return km_per_day * scenario.traffic.light_share * DAYS_A_YEAR / scenario.demand.km_per_car
+
+
 def estimate_demand(network: Network, traffic: Traffic, scenario: Scenario) -> Demand:
-    """Demand in the plan year. Only road inside the area makes any."""
+    """Return the demand of the plan year. Traffic inside the area gives its pattern, and its total unless cars do."""
     settings, demand = scenario.traffic, scenario.demand
     saturated = demand.method == "saturation"
     if saturated:  # every electric vehicle on full roads charges in the peak hour
@@ -73,6 +80,8 @@ def estimate_demand(network: Network, traffic: Traffic, scenario: Scenario) -> D
     scale = demand.ev_share_pct / 100 * kwh_per_weight / float(day_shares(settings).max())
 
     weights = sections.weights(sections.vehicles_today, network.nodes)
+    if demand.cars and not saturated and (implied := cars_implied(network, traffic, scenario)):
+        scale *= demand.cars * (1 + demand.visitors_pct / 100) / implied
     origin_node = np.flatnonzero(weights)
     vehicles_per_h = traffic.today_per_h * settings.growth_factor
     if settings.seed is None:

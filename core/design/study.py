@@ -7,7 +7,8 @@ from typing import Self
 import numpy as np
 from scipy.spatial import KDTree
 
-from core.demand.charging import Demand
+from core.demand.charging import DAYS_A_YEAR, Demand
+from core.demand.place import leaves_out_slow_charging
 from core.demand.traffic import Traffic
 from core.equipment.sizing_rule import SiteLimits, SizingRule
 from core.flows import assignment
@@ -27,8 +28,6 @@ from core.runtime.limits import check_limit
 from core.runtime.memo import Memoized, remembered
 from core.runtime.words import Note
 from core.scenario import Scenario
-
-DAYS_A_YEAR = 365
 
 
 @dataclass(frozen=True)
@@ -59,6 +58,8 @@ class Study(Memoized):
                     )
                 )
             return self
+        if leaves_out_slow_charging(self.scenario):
+            return replace(self, residents=residents, notes=(*residents.notes, *self.notes))
         at_kerbs = float(residents.kerbside.normal.kwh_per_day.sum()) if residents.kerbside else 0.0
         at_hubs, most_pct = float(self.demand.kwh_per_day.sum()), self.scenario.residents.traffic_share_pct
         moved, notes = min(at_kerbs, at_hubs * most_pct / 100), residents.notes

@@ -44,7 +44,7 @@ class YearlyCosts:
 
 
 def port_price(charger: Charger, prices: CostSettings) -> float:
-    return float(charger.port_price_usd or 0) if prices.port is None else prices.port
+    return (charger.port_price_usd or 0) * prices.per_usd if prices.port is None else prices.port
 
 
 def site_cost(site: Site, prices: CostSettings) -> float:

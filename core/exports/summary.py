@@ -8,6 +8,7 @@ from core.exports import CREDIT, residents
 from core.exports.tables import ALL_PAIRS_UP_TO
 from core.flows.design_loads import DESIGN_CASES
 from core.operation.state import State
+from core.results.basis import demand_basis, total_in_words
 from core.results.plan import Plan
 from core.results.yardsticks import SOURCES, yardsticks
 
@@ -54,6 +55,10 @@ def summary(plan: Plan, state: State) -> dict[str, Any]:
         "ports_high": plan.ranges.total_ports[1],
         "cost_low": plan.ranges.cost[0],
         "cost_high": plan.ranges.cost[1],
+        "demand_basis": demand_basis(plan.scenario),
+        "demand_in_words": total_in_words(plan.study),
+        "country": plan.scenario.place.country,
+        "plan_year": plan.scenario.place.year and plan.scenario.place.year_number(plan.scenario.traffic.years),
         "traffic": _traffic(plan),
         "residents": residents.summary(plan, state),
         "yardsticks": yardsticks(plan)._asdict() | {"sources": SOURCES},

@@ -19,6 +19,7 @@ from core.inputs.osm.tags import ROAD_CLASSES
 from core.operation.state import State
 from core.results.phasing import Phasing
 from core.results.plan import Plan
+from core.results.sources import source_of
 from core.roads.sites import nodes_of
 from core.runtime.arrays import Floats
 from core.runtime.released import names_from
@@ -258,13 +259,15 @@ def assumptions(scenario: Scenario) -> pd.DataFrame:
     rows = []
     for key, field in fields():
         value = value_of(scenario, key)
-        if key in ("format", "solution", "area.extract", *FILE_SETTINGS):
+        if key in ("format", "solution", "area.extract", "place.given", "place.filled", *FILE_SETTINGS):
             continue
         if key.startswith("residents.") and not scenario.residents.known:
             continue
-        source = about(field, "source") if value == field.default else "set for this plan"
+        source = source_of(scenario, key, field)
         if key == "area.polygon":
             value = "drawn" if value else "the whole extract"
+        elif key == "demand.ev_targets":
+            value = ", ".join(f"{year}: {pct:g}" for year, pct in value.items())
         elif isinstance(value, Zones):
             value = f"{len(value.lon):,} given"
         elif isinstance(value, tuple | dict):

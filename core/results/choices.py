@@ -4,11 +4,14 @@ from typing import Any
 
 from core.equipment.chargers import CHARGERS
 from core.roads.sites import KIND_LABELS
+from core.scenario.countries import country_names
+from core.scenario.place import AUTO
 from core.siting.goals import GOALS
 
 _LABELS: dict[str, dict[Any, str]] = {
     "sites.kinds": {kind: KIND_LABELS[kind] for kind in ("park", "mall", "parking")}
     | {"fuel": "Fuel", "charger": "Existing charger"},
+    "place.units": {"metric": "Metric", "us": "Miles and feet"},
     "siting.backup": {0: "None", 1: "One", 2: "Two"},
     "siting.cover_of": {"traffic": "Drivers", "people": "Residents", "worst_group": "Every group"},
     "traffic.hourly": {
@@ -38,4 +41,6 @@ def labels_of(key: str) -> dict[Any, str]:
     """By value; empty if the setting has none."""
     if key == "siting.goal":
         return {name: goal.label for name, goal in GOALS.items()}
+    if key == "place.country":
+        return {None: "None", AUTO: "Find it from the area", **country_names()}
     return _LABELS.get(key, {})

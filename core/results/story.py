@@ -5,6 +5,7 @@ import numpy as np
 from core.design.critical import critical_order
 from core.equipment.costs import port_price
 from core.flows.outages import NOTICEABLE
+from core.results import basis
 from core.results.plan import Plan
 from core.results.reach import reach_by_group
 from core.runtime.words import between, counted, duration, figure, money, percent, power, roughly
@@ -13,8 +14,10 @@ PER_KWH_REMARK = "repays the works; electricity is extra"
 
 
 def when(plan: Plan) -> str:
-    years = plan.scenario.traffic.years
-    return f"within {counted(years, 'year')}" if years else "now"
+    years, place = plan.scenario.traffic.years, plan.scenario.place
+    if not years:
+        return "now"
+    return f"within {counted(years, 'year')}" if place.year is None else f"by {place.year_name(years)}"
 
 
 def cost_remark(plan: Plan) -> str:
@@ -67,9 +70,8 @@ def whom_it_serves(plan: Plan) -> str:
         words += f"; {percent(people.share)} of {whom} live within {reach} of a station"
     if kerbside := plan.study.kerbside:
         whom = kerbside.population.kerbside_column.replace("_", " ")
-        words += (
-            f", and {percent(kerbside.layout.share)} of {whom} within {kerbside.settings.walk_m:,.0f} m of a charger"
-        )
+        walk = plan.scenario.place.in_units.whole(kerbside.settings.walk_m, "m")
+        words += f", and {percent(kerbside.layout.share)} of {whom} within {walk} of a charger"
     return f"{words}."
 
 
@@ -109,22 +111,23 @@ def what_is_assumed(plan: Plan) -> list[str]:
     """The few inputs that move the answer most."""
     scenario, rule, counts = plan.scenario, plan.study.rule, plan.study.traffic.counts
     demand, traffic, sizing = scenario.demand, scenario.traffic, scenario.sizing
-    low, high = demand.ev_share_range_pct
-    source = "is estimated from the class of each road, with no counts. It is the weakest input"
+    is_pattern_only = basis.demand_basis(scenario) in ("cars", "measured")
+    source = "is estimated from the map, with no counts. "
+    source += "It says where demand arises" if is_pattern_only else "It is the weakest input"
     if counts and plan.study.traffic.survey:
         accuracy = counts.accuracy()
         source = f"rests on {counted(len(traffic.counts), 'count')}"
         source += (
             f", which predict each other to within {accuracy.median_error_pct:.0f} % half the time" if accuracy else ""
         )
-    how = f"{demand.public_share_pct:g} % of their energy comes from public stations"
-    if demand.method == "saturation":
-        how = "all of those on full roads charge in the peak hour"
+    cars = [basis.share_in_words(scenario)]
+    if demand.method == "energy":
+        cars.append(basis.public_share_in_words(plan.study))
     outage = ("with every station working", "even with any one station out", "even with any two stations out")
     rule_words = f"{sizing.share_pct:g} % of peak-hour drivers wait at most {sizing.wait_min:g} min"
     return [
-        f"{demand.ev_share_pct:g} % of cars are electric (between {low:.0f} and {high:.0f} %), and {how}.",
-        f"Traffic {source}. It grows {traffic.growth_pct:g} % a year.",
+        " ".join(cars),
+        f"{basis.total_in_words(plan.study)} Traffic {source}. It grows {traffic.growth_pct:g} % a year.",
         f"A car stays {duration(60 * rule.charger.hours)} and takes {rule.charger.kwh:g} kWh. Ports are sized "
         f"{f'so that {rule_words}' if sizing.rule == 'queue' else 'by the rule of Campaña & Inga'}, "
         f"{outage[plan.design_level]}.",

@@ -7,12 +7,24 @@ from pydantic.fields import FieldInfo
 
 ASSUMED = "assumed"
 PAPER = "Campaña & Inga 2023"
+_ANY_PRICE: dict[str, Any] = {"ge": 0, "le": 1e12}
 
 
 def setting(default: Any, title: str, meaning: str, unit: str = "", source: str = "", **bounds: Any) -> Any:
-    """A field that can describe itself. An empty `source` marks a choice rather than an estimate."""
+    """Return a field that can describe itself. An empty `source` marks a choice rather than an estimate."""
     extra: dict[str, Any] = {"unit": unit, "source": source}
     return Field(default, title=title, description=meaning, json_schema_extra=extra, **bounds)
+
+
+def price(default: float | None, title: str, meaning: str, unit: str, source: str = ASSUMED, **bounds: Any) -> Any:
+    """Return a setting for an amount of money. Its default is in US dollars, and is converted at `costs.per_usd`."""
+    extra: dict[str, Any] = {"unit": unit, "source": source, "is_price": True}
+    return Field(default, title=title, description=meaning, json_schema_extra=extra, **(bounds or _ANY_PRICE))
+
+
+def is_price(field: FieldInfo) -> bool:
+    """Return whether a setting was made by `price`."""
+    return isinstance(field.json_schema_extra, dict) and "is_price" in field.json_schema_extra
 
 
 def one_or_many(value: Any) -> Any:
@@ -34,7 +46,7 @@ Amount = Annotated[float, Field(ge=0, le=1e12)]
 
 
 class Settings(BaseModel):
-    """Immutable, with no unknown keys and no NaN."""
+    """A group of settings, which is immutable and takes no unknown key and no NaN."""
 
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True, validate_default=True
@@ -42,6 +54,6 @@ class Settings(BaseModel):
 
 
 def about(field: FieldInfo, what: Literal["unit", "source"]) -> str:
-    """A setting's unit, or the source of its default."""
+    """Return a setting's unit, or the source of its default."""
     extra = field.json_schema_extra
     return str(extra[what]) if isinstance(extra, dict) else ""

@@ -1,27 +1,21 @@
 """Prices."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import StringConstraints
 
-from core.scenario.base import (
-    ASSUMED,
-    Settings,
-    setting,
-)
-
-
-def _price(default: float | None, title: str, meaning: str, unit: str, source: str = ASSUMED) -> Any:
-    return setting(default, title, meaning, unit, source, ge=0, le=1e12)
+from core.scenario.base import ASSUMED, Settings, setting
+from core.scenario.base import price as _price
 
 
 class CostSettings(Settings):
     currency: Annotated[str, StringConstraints(max_length=8)] = setting(
-        "USD", "Currency", "A label only: prices are not converted."
+        "USD", "Currency", "What prices are in. With a country it sets the exchange rate; with none it is a label."
     )
-    port: float | None = _price(
-        None, "Port", "Empty takes the charger type's price in US dollars.", "each", "ICCT EV CHARGE v1.2"
+    per_usd: float = setting(
+        1, "Exchange rate", "Converts the usual prices, but none that you set.", "to a US dollar", gt=0, le=1e5
     )
+    port: float | None = _price(None, "Port", "Empty takes the charger type's price.", "each", "ICCT EV CHARGE v1.2")
     site: float = _price(40_000, "Site works", "Civil works and permits for a new station.", "each")
     transformer: float = _price(12_000, "Transformer, fixed part", "Housing and switchgear.", "each")
     transformer_per_kva: float = _price(50, "Transformer, by size", "Added for each kVA of rating.", "per kVA")
@@ -31,7 +25,7 @@ class CostSettings(Settings):
     life_years: float = setting(
         10, "Life of the works", "Spreads the price of building over the years.", "years", ASSUMED, ge=1, le=100
     )
-    time_per_h: float = setting(
+    time_per_h: float = _price(
         15, "Drivers' time", "What an hour's drive to a station is worth.", "an hour", ASSUMED, gt=0, le=1e9
     )
 

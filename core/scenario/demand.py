@@ -1,15 +1,63 @@
 """How traffic turns into demand for charging."""
 
+import itertools
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from core.scenario.base import ASSUMED, PAPER, Amount, Settings, setting
+from core.scenario.place import FIRST_YEAR, LAST_YEAR
+
+
+def _checked_targets(targets: dict[str, float]) -> dict[str, float]:
+    """Return the targets in order of year, unless a year is none or a share falls."""
+    years = {str(year) for year in range(FIRST_YEAR, LAST_YEAR + 1)}
+    if strange := [year for year in targets if year not in years]:
+        raise ValueError(f"{strange[0][:20]!r} is not a calendar year from {FIRST_YEAR} to {LAST_YEAR}")
+    in_order = sorted(targets.items())
+    for (year, pct), (later, later_pct) in itertools.pairwise(in_order):
+        if later_pct < pct:
+            raise ValueError(f"the target for {later}, {later_pct:g} %, is below that for {year}, {pct:g} %")
+    return dict(in_order)
+
+
+Targets = Annotated[dict[str, Annotated[float, Field(ge=0, le=100)]], AfterValidator(_checked_targets)]
 
 
 class DemandSettings(Settings):
     method: Literal["energy", "saturation"] = setting(
         "energy", "Demand method", "Replace the energy driven here, or the paper's worst case of full roads."
+    )
+    cars: float | None = setting(
+        None, "Registered cars", "All cars kept in the area today. They set the total of demand.", gt=0, le=1e9
+    )
+    visitors_pct: float = setting(
+        0,
+        "Visitors",
+        "What visitors charge here, on top of the registered cars, less what those charge elsewhere.",
+        "%",
+        ASSUMED,
+        ge=0,
+        le=10_000,
+    )
+    ev_targets: Targets = setting(
+        {}, "Targets", "The share of cars that are battery-electric, by calendar year, as in 2030: 20.", "%"
+    )
+    ev_odds_growth_pct: float | None = setting(
+        None,
+        "Growth of the electric share",
+        "Of its odds, share / (1 - share), after today or the last target. Empty takes the country's outlook.",
+        "% a year",
+        ge=0,
+        le=1_000,
+    )
+    home_charging_pct: float | None = setting(
+        None,
+        "Can charge at home",
+        "Share of electric cars. It sets the share charged in public. With a country, empty follows homes' parking.",
+        "%",
+        ge=0,
+        le=100,
     )
     ev_share_pct: float = setting(
         30, "Electric share", "Share of cars that are electric in the plan year.", "%", ASSUMED, ge=0, le=100
@@ -70,7 +118,7 @@ class DemandSettings(Settings):
     km_per_car: float = setting(
         12_000,
         "Distance a car",
-        "Turns driving into a number of cars.",
+        "Turns registered cars into driving, and driving into cars.",
         "km a year",
         ASSUMED,
         ge=100,
@@ -88,7 +136,7 @@ class DemandSettings(Settings):
 
     @property
     def ev_share_range_pct(self) -> tuple[float, float]:
-        """The low and the high share, which never lie on the wrong side of the share itself."""
+        """Return the low and the high share, which never lie on the wrong side of the share itself."""
         share, low, high = self.ev_share_pct, self.ev_share_low_pct, self.ev_share_high_pct
         return min(share * 2 / 3 if low is None else low, share), min(
             max(share * 4 / 3 if high is None else high, share), 100

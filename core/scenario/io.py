@@ -12,7 +12,8 @@ from pydantic import ValidationError
 from core.runtime.errors import InputError
 from core.runtime.jsontext import parse_json
 from core.runtime.limits import check_limit
-from core.scenario.model import FORMAT, Scenario, fields
+from core.scenario.fillable import with_given, with_named_as_given
+from core.scenario.model import FORMAT, Scenario, fields, value_of
 
 FILE_SETTINGS = (
     "area.osm_file",
@@ -26,7 +27,7 @@ FILE_SETTINGS = (
 
 
 def parse_scenario(data: Any) -> Scenario:
-    """A scenario from parsed JSON."""
+    """Return the scenario that parsed JSON holds."""
     if not isinstance(data, dict):
         raise InputError("A scenario is a JSON object of settings.")
     version = data.get("format", FORMAT)
@@ -43,7 +44,7 @@ def parse_scenario(data: Any) -> Scenario:
 
 
 def parse_untrusted(data: Any) -> Scenario:
-    """A scenario from a browser, which may not name files."""
+    """Return the scenario that a browser sent, which may not name files."""
     scenario = parse_scenario(data)
     for key in FILE_SETTINGS:
         if value_of(scenario, key):
@@ -71,16 +72,9 @@ def _unknown(key: str) -> str:
     return f"There is no setting {key!r}." + (f" Did you mean {close[0]}?" if close else "")
 
 
-def value_of(scenario: Scenario, key: str) -> Any:
-    value: Any = scenario
-    for name in key.split("."):
-        value = getattr(value, name)
-    return value
-
-
 def with_settings(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
-    """A copy with settings changed by dotted key."""
-    data = scenario.model_dump(mode="json")
+    """Return a copy with settings changed by dotted key. They count as the planner's, whatever their values."""
+    data = with_named_as_given(scenario).model_dump(mode="json")
     for key, value in changes.items():
         *groups, name = key.split(".")
         place = data
@@ -89,7 +83,7 @@ def with_settings(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
             if not isinstance(place, dict):
                 raise InputError(_unknown(key))
         place[name] = copy.deepcopy(value)
-    return parse_scenario(data)
+    return with_given(parse_scenario(data), () if "place.given" in changes else changes)
 
 
 def with_paths_from(scenario: Scenario, folder: Path) -> Scenario:
@@ -109,7 +103,7 @@ def with_paths_from(scenario: Scenario, folder: Path) -> Scenario:
 
 
 def load_scenario(path: str | Path) -> Scenario:
-    """A scenario file. The files that it names are looked for beside it.
+    """Read a scenario file. The files that it names are looked for beside it.
 
     Args:
         path: JSON, as the page saves it and `chargeplan plan` writes it. Settings that it lacks take their defaults.
@@ -127,5 +121,5 @@ def load_scenario(path: str | Path) -> Scenario:
 
 
 def scenario_json(scenario: Scenario) -> str:
-    """Every setting, defaults too."""
+    """Return every setting as JSON, defaults too."""
     return json.dumps(scenario.model_dump(mode="json"), indent=2, ensure_ascii=False) + "\n"

@@ -18,6 +18,7 @@ from core.scenario.base import (
 from core.scenario.costs import CostSettings
 from core.scenario.demand import DemandSettings
 from core.scenario.grid import GridSettings
+from core.scenario.place import PlaceSettings
 from core.scenario.residents import ResidentSettings
 from core.scenario.sites import AreaSettings, SiteSettings
 from core.scenario.siting import SitingSettings, Solution
@@ -40,6 +41,7 @@ class Scenario(Settings):
         (), "Switched off", "Ids of stations, substations and kerbside chargers that are out of service."
     )
     area: AreaSettings = AreaSettings()
+    place: PlaceSettings = PlaceSettings()
     sites: SiteSettings = SiteSettings()
     traffic: TrafficSettings = TrafficSettings()
     demand: DemandSettings = DemandSettings()
@@ -71,9 +73,17 @@ class Scenario(Settings):
 
 
 def fields(model: type[Settings] = Scenario, prefix: str = "") -> Iterator[tuple[str, FieldInfo]]:
-    """Every setting by dotted key."""
+    """Yield every setting with its dotted key."""
     for name, field in model.model_fields.items():
         if isinstance(field.default, Settings):
             yield from fields(type(field.default), f"{prefix}{name}.")
         else:
             yield prefix + name, field
+
+
+def value_of(scenario: Scenario, key: str) -> Any:
+    """Return a setting by its dotted key."""
+    value: Any = scenario
+    for name in key.split("."):
+        value = getattr(value, name)
+    return value

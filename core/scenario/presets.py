@@ -15,6 +15,7 @@ REALISTIC = Preset(
     "Realistic",
     {
         **RECOMMENDED.settings,
+        "place.country": "auto",
         "traffic.years": 10,
         "sites.kinds": ["park", "mall", "parking", "fuel", "charger"],
     },

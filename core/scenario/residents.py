@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, StringConstraints, model_validator
 
 from core.runtime.limits import check_limit
-from core.scenario.base import ASSUMED, Amount, Ids, Lat, Lon, Settings, Text, one_or_many, setting
+from core.scenario.base import ASSUMED, Amount, Ids, Lat, Lon, Settings, Text, one_or_many, price, setting
 
 COUNTED = ("people", "homes", "homes_without_parking")
 MOST_GROUPS = 20
@@ -97,9 +97,9 @@ class ResidentSettings(Settings):
     free_port_pct: float = setting(
         90, "Drivers who find a free port", "At the busiest time of day.", "%", ASSUMED, ge=1, le=99.9
     )
-    port_cost: float = setting(3_500, "Kerbside port", "Bought and fitted.", "each", ASSUMED, ge=0, le=1e12)
-    connection_cost: float = setting(
-        6_000, "Kerbside connection", "Joining a new place to the low-voltage network.", "each", ASSUMED, ge=0, le=1e12
+    port_cost: float = price(3_500, "Kerbside port", "Bought and fitted.", "each")
+    connection_cost: float = price(
+        6_000, "Kerbside connection", "Joining a new place to the low-voltage network.", "each"
     )
 
     @property

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from core.scenario.base import ASSUMED, Id, Ids, Settings, setting
+from core.scenario.base import ASSUMED, Id, Ids, Settings, price, setting
 
 
 class SitingSettings(Settings):
@@ -10,7 +10,7 @@ class SitingSettings(Settings):
         "fewest", "Siting goal", "What decides which ticked sites get a station."
     )
     count: int = setting(10, "Number of stations", "Placed for the shortest mean drive.", ge=1, le=100_000)
-    budget: float = setting(5_000_000, "Budget", "The most that the stations may cost to build.", ge=0, le=1e12)
+    budget: float = price(5_000_000, "Budget", "The most that the stations may cost to build.", unit="", source="")
     cover_pct: float | None = setting(
         None, "Share within reach", "The share of demand that must have a station within reach.", "%", ge=0, le=100
     )

@@ -15,6 +15,8 @@ from core.scenario.base import (
     setting,
 )
 
+MOST_YEARS = 20
+
 
 def _speed(default: float, title: str, roads: str, source: str) -> Any:
     return setting(default, title, f"Mean speed on {roads}.", "km/h", source, ge=1, le=200)
@@ -70,7 +72,7 @@ class TrafficSettings(Settings):
         3, "Traffic growth", "How much traffic grows each year.", "% a year", PAPER, ge=0, le=100
     )
     years: int = setting(
-        4, "Years ahead", "The plan is sized for this year, counting from today.", "", PAPER, ge=0, le=20
+        4, "Years ahead", "The plan is sized for this year, counting from today.", "", PAPER, ge=0, le=MOST_YEARS
     )
     seed: int | None = setting(
         None,

@@ -79,7 +79,7 @@ def _by_charger(plan: Plan) -> dict[str, float | None]:
     """What these settings come to when they are left empty."""
     charger = CHARGERS[plan.scenario.sizing.charger]
     return {
-        "costs.port": charger.port_price_usd,
+        "costs.port": charger.port_price_usd and round(charger.port_price_usd * plan.scenario.costs.per_usd),
         "sizing.hours_per_charge": charger.hours,
         "sizing.kwh_per_charge": charger.kwh,
     }
