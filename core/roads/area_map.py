@@ -7,10 +7,11 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from core.inputs.osm.mapdata import District
 from core.inputs.workspace import Workspace
 from core.roads.junctions import with_junctions_for
 from core.roads.network import Network, build_network
-from core.roads.sites import Site, mapped_sites, own_sites, places_in, ticked_sites, together
+from core.roads.sites import Site, districts_in, mapped_sites, own_sites, places_in, ticked_sites, together
 from core.runtime.storage import digest
 from core.scenario import Scenario
 from core.scenario.area import area_shape
@@ -31,6 +32,7 @@ class AreaMap:
     chargers_key: str  # changes when the mapped chargers' ports or power do
     extract: str | None  # the id of the extract that they came from
     notes: tuple[str, ...]
+    districts: tuple[District, ...] = ()
 
     def with_junctions_for_own(self, scenario: Scenario) -> "AreaMap":
         """With a junction for each of the planner's sites and substations that stands beside a long road."""
@@ -73,6 +75,7 @@ def load_area_map(settings: AreaSettings, workspace: Workspace) -> AreaMap:
             ),
             extract=source.key if source.is_extract else None,
             notes=tuple(notes),
+            districts=districts_in(data, area),
         )
 
     return workspace.cache.remember(f"area_map/{digest(source.key, settings.polygon)}", build)

@@ -85,13 +85,17 @@ def places_in(data: MapData, area: BaseGeometry | None) -> tuple[Place, ...]:
     return places
 
 
+def districts_in(data: MapData, area: BaseGeometry | None) -> tuple[District, ...]:
+    """The districts in or around the area. A download holds no others, and must give the same names as an extract."""
+    if area is None:
+        return data.districts
+    wider = with_margin(area)
+    return tuple(each for each in data.districts if shapely.intersects_xy(wider, each.lon, each.lat))
+
+
 def mapped_sites(data: MapData, network: Network, area: BaseGeometry | None) -> tuple[Site, ...]:
     """The area's places, joined to the roads and named."""
-    districts = data.districts
-    if area is not None:  # a download holds no others, and must give the same names as an extract
-        wider = with_margin(area)
-        districts = tuple(each for each in districts if shapely.intersects_xy(wider, each.lon, each.lat))
-    return tuple(_joined(places_in(data, area), network, districts))
+    return tuple(_joined(places_in(data, area), network, districts_in(data, area)))
 
 
 def own_sites(

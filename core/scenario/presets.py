@@ -18,6 +18,7 @@ REALISTIC = Preset(
         "place.country": "auto",
         "traffic.years": 10,
         "sites.kinds": ["park", "mall", "parking", "fuel", "charger"],
+        "residents.max_ports": 4,
     },
 )
 

@@ -64,6 +64,30 @@ class ResidentSettings(Settings):
     walk_m: float = setting(
         400, "Longest walk", "From home to a kerbside charger, by street.", "m", ASSUMED, ge=10, le=3_000
     )
+    max_ports: int | None = setting(
+        None,
+        "Most ports a place",
+        "Busy streets then get more places, and homes are covered only as far as the ports can serve them.",
+        "",
+        ASSUMED,
+        ge=1,
+        le=100,
+    )
+    apart_m: float = setting(
+        50, "Places apart", "The least distance between places of limited ports.", "m", ASSUMED, ge=0, le=1_000
+    )
+    budget: float | None = setting(
+        None, "Kerbside budget", "The most that kerbside chargers may cost to build, under any goal.", ge=0, le=1e12
+    )
+    budget_pct: float = setting(
+        50,
+        "Kerbside share of a short budget",
+        "The most that they get of a budget that cannot pay for all. Either side takes what the other leaves.",
+        "%",
+        ASSUMED,
+        ge=0,
+        le=100,
+    )
     required: Ids = setting((), "Required kerbside places", "Ids of junctions or sites that always get a charger.")
     excluded: Ids = setting((), "Excluded kerbside places", "Ids of junctions, sites or chargers that are not used.")
     people_per_home: float = setting(

@@ -10,7 +10,7 @@ class SitingSettings(Settings):
         "fewest", "Siting goal", "What decides which ticked sites get a station."
     )
     count: int = setting(10, "Number of stations", "Placed for the shortest mean drive.", ge=1, le=100_000)
-    budget: float = price(5_000_000, "Budget", "The most that the stations may cost to build.", unit="", source="")
+    budget: float = price(5_000_000, "Budget", "The most that all the chargers may cost to build.", unit="", source="")
     cover_pct: float | None = setting(
         None, "Share within reach", "The share of demand that must have a station within reach.", "%", ge=0, le=100
     )

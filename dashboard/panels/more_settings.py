@@ -58,6 +58,8 @@ def _residents() -> html.Details:
         number("residents.people", placeholder="none"),
         *(number(f"residents.{name}", placeholder="none") for name in ("chargers", "cover_pct")),
         number("residents.walk_m"),
+        *(number(f"residents.{name}", placeholder="no limit") for name in ("max_ports", "budget")),
+        *_numbers("residents", "apart_m", "budget_pct"),
         _buttons(button("Allow excluded places again", "set", {"residents.excluded": []})),
         choice("residents.arrivals"),
         *_numbers("residents", "people_per_home", "without_parking_pct", "cars_per_home", "km_per_day"),
