@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -30,6 +31,11 @@ from core.runtime.words import Note
 from core.scenario import Scenario
 from core.siting.goals import GOALS, Goal, Siting, Watcher, goal_of
 
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+    from networkx import MultiDiGraph
+    from shapely.geometry.base import BaseGeometry
+
 _LONG_PAIRS = 6_000_000  # stations² x origins, from which N-2 takes about a second
 
 
@@ -41,6 +47,9 @@ def plan(
     on_draft: Callable[[Callable[[], Plan]], None] | None = None,
     on_first: Callable[[Plan], None] | None = None,
     shown: Sequence[str] = (),
+    graph: "MultiDiGraph | None" = None,
+    sites: "GeoDataFrame | None" = None,
+    area: "BaseGeometry | None" = None,
 ) -> Plan:
     """Site and size the stations of a scenario.
 
@@ -52,6 +61,9 @@ def plan(
         on_first: Handed a plan before any long step: the kept stations, or those `shown`, sized for this scenario;
             and the chosen ones, if N-2 will take long.
         shown: The site ids of an earlier plan's stations. They do not affect the plan that is returned.
+        graph: The roads, as an osmnx graph, in place of the scenario's. It may be simplified or projected.
+        sites: The candidate sites, in place of the mapped ones: osmnx's features, or rows as in a file of sites.
+        area: The polygon to plan, in place of the scenario's.
 
     Returns:
         The plan, with every N-1 and N-2 outage solved.
@@ -62,7 +74,12 @@ def plan(
     workspace = workspace or Workspace()
     with following_stages(progress):
         with stage(0.05, 0.3, "Loading roads and sites"):
-            study = prepare(scenario, workspace)
+            notes: tuple[str, ...] = ()
+            if graph is not None or sites is not None or area is not None:
+                from core.inputs.given import with_given
+
+                scenario, workspace, notes = with_given(scenario, workspace, graph, sites, area)
+            study = prepare(scenario, workspace, notes)
         draft = _sited(study, workspace, on_draft, on_first, shown)
         with stage(0.65, 0.95, "Trying every outage"):
             return draft.with_pairs()
@@ -104,7 +121,7 @@ def _sited(
     return final
 
 
-def prepare(scenario: Scenario, workspace: Workspace) -> Study:
+def prepare(scenario: Scenario, workspace: Workspace, given_notes: Sequence[str] = ()) -> Study:
     """Roads, sites, traffic, demand and residents."""
     scenario, notes = with_files_read(scenario, workspace)
     area_map = load_area_map(scenario.area, workspace).with_junctions_for_own(scenario)
@@ -120,7 +137,7 @@ def prepare(scenario: Scenario, workspace: Workspace) -> Study:
         traffic=traffic,
         demand=estimate_demand(area_map.network, traffic, scenario),
         rule=SizingRule(scenario.sizing, arrival_shares(scenario)),
-        notes=(*place_notes, *notes, *traffic.notes, *area_map.notes),
+        notes=(*place_notes, *given_notes, *notes, *traffic.notes, *area_map.notes),
     )
     return scaled_to_measured(study).with_residents(residents_of(scenario, area_map, sites, workspace.cache))
 

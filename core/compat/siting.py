@@ -142,6 +142,6 @@ def siting_in_words(plan: Plan) -> str:
     return plan.goal.in_words(plan.siting)
 
 
-def warnings_for(plan: Plan, problem: AssignmentProblem) -> list[str]:
+def warnings_for(plan: Plan, problem: AssignmentProblem) -> tuple[str, ...]:
     """Return what a planner should know of the plan."""
-    return list(advice.warnings_for(plan, plan.goal, plan.siting))
+    return tuple(advice.warnings_for(plan, plan.goal, plan.siting))

@@ -62,11 +62,21 @@ class Exports:
                 from core.exports.geojson import geojson
 
                 return [geojson(plan, state, self.phases)]
+            case "plan.gpkg":
+                from core.exports.frames import geopackage
+
+                return [geopackage(self)]
+            case "plan.graphml":
+                from core.exports.graph import graphml
+
+                return [graphml(self)]
             case "report.html":
                 from core.exports.report import report
 
                 return [report(plan, state, self.phases, self._alternatives())]
-        return [csv_bytes(self._table(name), self.style)]
+        if (table := self.table(name)) is None:
+            raise KeyError(name)
+        return [csv_bytes(table, self.style)]
 
     def _alternatives(self) -> list[Point]:
         """None where nothing is built, or where the scenario allows no free choice of sites."""
@@ -74,7 +84,8 @@ class Exports:
             return self.points if self.plan.goal.builds else []
         return []
 
-    def _table(self, name: str) -> pd.DataFrame:
+    def table(self, name: str) -> pd.DataFrame | None:
+        """Return a CSV as a DataFrame, or None if it is one of the large ones that `pieces` writes directly."""
         from core.operation import dispatch
         from core.results import safe_bets, whatif
 
@@ -98,7 +109,7 @@ class Exports:
             "dispatch.csv": lambda: dispatch.dispatch(plan, state),
             "rounds.csv": lambda: tables.rounds(plan, state),
         }
-        return makers[name]()
+        return makers[name]() if name in makers else None
 
 
 def check_folder(out: Path, names: Iterable[str]) -> None:

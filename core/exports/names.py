@@ -19,6 +19,8 @@ USUAL = (
 EXTRA = {
     "workbook": "plan.xlsx",
     "geojson": "plan.geojson",
+    "geopackage": "plan.gpkg",
+    "graphml": "plan.graphml",
     "report": "report.html",
     "curve": "curve.csv",
     "tradeoff": "tradeoff.csv",

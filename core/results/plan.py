@@ -7,13 +7,14 @@ from typing import Self
 from core.design.design import Design
 from core.design.use import Use, expected_use
 from core.operation.state import State, run
+from core.results.notebook import NotebookViews
 from core.results.ranges import Ranges, ranges_of
 from core.runtime.memo import remembered, stored
 from core.siting.goals import Goal, Siting, goal_of
 
 
-@dataclass(frozen=True)
-class Plan(Design):
+@dataclass(frozen=True, repr=False)
+class Plan(NotebookViews, Design):
     """A design, with how good its choice of sites is and what a planner should know of it."""
 
     siting: Siting

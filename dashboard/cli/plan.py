@@ -14,7 +14,7 @@ def add_commands(commands: Any) -> None:
     start = plan.add_mutually_exclusive_group()
     start.add_argument("scenario", nargs="?", type=Path, metavar="SCENARIO.json")
     start.add_argument("--example", choices=EXAMPLES, help="start from an example (default helsinki)")
-    plan.add_argument("--osm", metavar="FILE", help="an OpenStreetMap extract")
+    plan.add_argument("--osm", metavar="FILE", help="an OpenStreetMap extract, or osmnx's GraphML")
     plan.add_argument("--area", type=Path, metavar="FILE", help="the outline, from a GIS file")
     plan.add_argument("--preset", choices=PRESETS, help="several settings at once, before --set")
     plan.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="VALUE is JSON, or a string")

@@ -11,7 +11,7 @@ from dashboard.messages import ExportRequest
 from dashboard.storage import analyses, plans
 from dashboard.storage.backend import backend
 
-NAMES = {*USUAL, EXTRA["workbook"], EXTRA["geojson"], EXTRA["report"]}
+NAMES = {*USUAL, *(EXTRA[key] for key in ("workbook", "geojson", "geopackage", "graphml", "report"))}
 _PART_BYTES = 8_000_000
 
 
