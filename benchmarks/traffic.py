@@ -7,21 +7,29 @@ import time
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
+import shapely
 
 from benchmarks import Line, study
-from benchmarks.traffic_fit import Sample, fit_constants, read_areas
+from benchmarks.traffic_fit import Area, Sample, density_factor, fit_constants, fit_density, read_areas
 from core.demand.counts.checks import RANGE_SDS
+from core.demand.counts.constants import FITTED
 from core.demand.counts.learning import Learner
 from core.demand.counts.streets import streets_of
 from core.demand.counts.stretches import Stretches
-from core.demand.traffic import estimate_traffic
+from core.demand.traffic import estimate_traffic, traffic_by_class
 from core.inputs.workspace import Workspace
+from core.roads.area_map import load_area_map
+from core.runtime.storage import Cache
+from core.scenario.sites import AreaSettings
 from core.scenario.traffic import Count, TrafficSettings
+from tests.support.data import DATA
 
 GIVEN = (0, 10, 30)
 TRIALS = 100
 HELD_OUT_SHARE = 0.25  # of an area's roads, in each trial
 MANY_COUNTS = 5_000
+MOST_TOTALS_RMS = 0.3
 
 
 class Score(NamedTuple):
@@ -86,6 +94,52 @@ def scores(areas):
     return found
 
 
+def scores_by_density(areas):
+    """Return what `scores` does, for the estimate by density. Nothing that scores an area is fitted to it."""
+    found = {given: {} for given in GIVEN}
+    for area in areas:
+        others = [other for other in areas if other is not area]
+        effect = fit_density(others)
+        constants = fit_constants([Sample.of(other.by_density(effect)) for other in others])
+        for given in GIVEN:
+            if result := score(area.by_density(effect), constants, given):
+                found[given][area.name] = result
+    return found
+
+
+def totals(areas):
+    """Return each published total's estimates over it, by class and by density, with the area's counts left out."""
+    found = {}
+    for row in pd.read_csv(DATA / "totals/totals.csv").dropna(subset="roads_file").itertuples():
+        roads_file = DATA / "totals" / row.roads_file
+        network = load_area_map(AreaSettings(osm_file=str(roads_file)), Workspace(cache=Cache())).network
+        streets, outline = streets_of(network), shapely.from_geojson((DATA / "totals" / row.outline_file).read_text())
+        is_inside = shapely.contains_xy(outline, *(streets.middle_m / network.metres.scale).T)
+        per_day = streets.total(traffic_by_class(network, TrafficSettings()).today_per_day)
+        shares = is_inside * per_day * streets.length_m / 1000 / row.vehicle_km_per_day
+        effect = fit_density([area for area in areas if f"{area.name}.osm.pbf" != roads_file.name])
+        found[row.area] = shares.sum(), shares @ density_factor(streets, effect)
+    return found
+
+
+def density():
+    areas = read_areas()
+    ratios = totals(areas)
+    for name, (by_class, by_density) in ratios.items():
+        yield Line(f"{name}, estimate over published total", f"{by_density:.2f}; by class {by_class:.2f}")
+    by_class, by_density = np.sqrt(np.mean(np.log(list(ratios.values())) ** 2, axis=0))
+    measured = f"{by_density:.2f}; by class {by_class:.2f}"
+    yield Line("RMS log error of those totals", measured, f"at most {MOST_TOTALS_RMS}", by_density <= MOST_TOTALS_RMS)
+    before, after = scores(areas), scores_by_density(areas)
+    for given in GIVEN:
+        old, new = mean_score(before[given]), mean_score(after[given])
+        measured = f"{new.rms:.3f}, {new.in_range_pct:.0f} % in range; by class {old.rms:.3f}"
+        yield Line(f"RMS log error on unseen roads, {given} counts given", measured, "no worse", new.rms <= old.rms)
+    scotland = Area.read(DATA / "region/scotland_counts.csv", DATA / "region/scotland_majorroads.osm.pbf")
+    old, new = (score(each, FITTED, 0).rms for each in (scotland, scotland.by_density(fit_density(areas))))
+    yield Line("the same on Scotland's major roads, never fitted", f"{new:.2f}; by class {old:.2f}")
+
+
 def mean_score(by_area):
     return Score(*np.mean(list(by_area.values()), axis=0))
 
@@ -141,9 +195,11 @@ def print_table(areas):
     print("| **mean** | |", " | ".join(cell(mean_score(found[given]), given) for given in GIVEN), "|")
 
 
-BENCHMARKS = {"traffic": accuracy, "counts": speed}
+BENCHMARKS = {"traffic": accuracy, "density": density, "counts": speed}
 
 if __name__ == "__main__":
     all_areas = read_areas()
     print_table(all_areas)
     print(f"\n{fit_constants([Sample.of(area) for area in all_areas])}")
+    fitted_effect = fit_density(all_areas)
+    print(f"\n{fitted_effect}\n{fit_constants([Sample.of(area.by_density(fitted_effect)) for area in all_areas])}")

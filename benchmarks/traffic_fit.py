@@ -1,7 +1,7 @@
 """The areas with real counts, and the traffic model's constants fitted to any of them."""
 
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from core.demand.counts.matching import match_counts
 from core.demand.counts.streets import Streets
 from core.demand.counts.stretches import Stretches
 from core.demand.counts.trend import Trend, trend_terms
+from core.demand.density import DensityEffect, density_terms, road_density
 from core.demand.traffic import traffic_by_class
 from core.inputs.workspace import Workspace
 from core.roads.area_map import load_area_map
@@ -40,9 +41,9 @@ class Area:
     road: np.ndarray  # a number that counts share if the map or their file puts them on one road
 
     @classmethod
-    def read(cls, counts_file):
+    def read(cls, counts_file, roads_file=None):
         name = counts_file.name.removesuffix("_counts.csv")
-        scenario = Scenario(area={"osm_file": str(counts_file.with_name(f"{name}.osm.pbf"))})
+        scenario = Scenario(area={"osm_file": str(roads_file or counts_file.with_name(f"{name}.osm.pbf"))})
         streets = Streets(load_area_map(scenario.area, Workspace(cache=Cache())).network)
         traffic = traffic_by_class(streets.network, scenario.traffic)
         usual = streets.total(traffic.today_per_day)
@@ -60,6 +61,30 @@ class Area:
             scored=list(scored),
             road=whole_roads(streets, counts, given, scored),
         )
+
+    def by_density(self, effect):
+        """Return the area with the estimate by density in place of that by class."""
+        return replace(self, usual=self.usual * density_factor(self.streets, effect))
+
+
+def terms_of_lines(streets):
+    lanes = streets.lanes / np.where(streets.is_one_way, 1, 2)
+    return density_terms(road_density(streets), streets.is_minor, lanes)
+
+
+def density_factor(streets, effect):
+    return np.exp(terms_of_lines(streets) @ effect)
+
+
+def fit_density(areas):
+    """Return the effect of least squares on the counts. An area weighs as much as its counts, up to a limit."""
+    terms, log_ratios = [], []
+    for area in areas:
+        stretches = Stretches.of(area.given, area.per_day)
+        weight = np.sqrt(min(MOST_STRETCHES_FITTED / len(stretches), 1))
+        terms.append(weight * terms_of_lines(area.streets)[stretches.first_line])
+        log_ratios.append(weight * np.log(stretches.per_day / stretches.total(area.usual)))
+    return DensityEffect(*np.linalg.lstsq(np.vstack(terms), np.concatenate(log_ratios))[0].tolist())
 
 
 def whole_roads(streets, counts, given, scored):

@@ -6,7 +6,6 @@ import numpy as np
 from scipy import sparse
 
 from core.demand.counts.checks import RANGE_SDS
-from core.demand.counts.constants import FITTED
 from core.demand.counts.posterior import Posterior
 from core.demand.counts.streets import FIRST_MINOR_CLASS, Streets, streets_of
 from core.demand.counts.survey import COUNT_SD
@@ -21,7 +20,7 @@ def log_sd(network: Network, traffic: Traffic) -> Floats:
     """The standard deviation of the logarithm of each section's traffic."""
     if traffic.survey:
         return traffic.survey.log_sd[network.line].astype(float)
-    return FITTED.by_class.total(network.road_class >= FIRST_MINOR_CLASS)
+    return traffic.constants.by_class.total(network.road_class >= FIRST_MINOR_CLASS)
 
 
 def daily_range(network: Network, traffic: Traffic) -> tuple[Floats, Floats]:
@@ -46,7 +45,7 @@ class Errors:
             is_free = ~survey.is_on_counted_way
             noise_sd = np.where(is_free, survey.learner.spread.noise(streets.is_minor), COUNT_SD)
             return cls(streets, survey.learner.posterior, is_free, noise_sd)
-        field, spread = streets.field, FITTED.by_class
+        field, spread = streets.field, traffic.constants.by_class
         prior = Posterior.of(
             field.weights[:0],
             prior_variance=field.variances(spread),

@@ -14,6 +14,7 @@ _LABELS: dict[str, dict[Any, str]] = {
     "place.units": {"metric": "Metric", "us": "Miles and feet"},
     "siting.backup": {0: "None", 1: "One", 2: "Two"},
     "siting.cover_of": {"traffic": "Drivers", "people": "Residents", "worst_group": "Every group"},
+    "traffic.estimate": {"class": "By class", "density": "By class and density"},
     "traffic.hourly": {
         "helsinki": "Helsinki weekday",
         "i94": "US interstate (I-94)",

@@ -27,7 +27,7 @@ def _country_code(given: str) -> str:
 class Filled(Settings):
     """What Chargeplan last filled in. A setting that still has the value recorded here is filled in afresh."""
 
-    values: dict[Text, int | float | Text | None] = Field({}, max_length=_MOST_FILLED)  # by dotted key
+    values: dict[Text, int | float | Text | None] = Field(default={}, max_length=_MOST_FILLED)  # by dotted key
     figures_for: Text = ""  # the country, year and currency; the table is read again only when they change
     cars: float | None = None  # the registered cars,
     cars_road_km: float | None = None  # and the roads of the area that they were given for

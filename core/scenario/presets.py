@@ -16,6 +16,7 @@ REALISTIC = Preset(
     {
         **RECOMMENDED.settings,
         "place.country": "auto",
+        "traffic.estimate": "density",
         "traffic.years": 10,
         "sites.kinds": ["park", "mall", "parking", "fuel", "charger"],
         "residents.max_ports": 4,

@@ -53,6 +53,9 @@ class Count(Settings):
 
 
 class TrafficSettings(Settings):
+    estimate: Literal["class", "density"] = setting(
+        "class", "Traffic estimate", "From each road's class alone, or also from how dense the roads around it are."
+    )
     speed_kmh: Speeds = Speeds()
     posted_limits: bool = setting(False, "Obey posted limits", "Cap each road's speed at its mapped limit.")
     gap_m: float = setting(

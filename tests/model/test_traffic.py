@@ -2,10 +2,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from core.demand.counts.streets import streets_of
+from core.demand.density import FITTED_EFFECT, road_density
 from core.demand.hours import CURVES
-from core.demand.traffic import growth_band, poisson_growth
+from core.demand.traffic import estimate_traffic, growth_band, poisson_growth
+from core.pipeline import prepare
+from core.scenario.traffic import TrafficSettings
 from tests.support.data import public
-from tests.support.town import Town, box
+from tests.support.town import Town, box, lonlat
 
 
 def one_road(folder, highway="secondary", **tags):
@@ -83,3 +87,47 @@ def test_the_built_in_curves_are_the_published_ones():
     hours = pd.to_datetime(pd.read_csv(public("charging/*sessions.csv"))["Arrival"]).dt.hour
     published = [profiles["helsinki_share"], profiles["i94_westbound_share"], np.bincount(hours)]
     assert list(CURVES.values()) == [tuple(values) for values in published]
+
+
+def square_grid(folder, block_m, blocks, highway="secondary"):
+    town, ends = Town(folder), np.arange(blocks + 1) * block_m
+    for at in ends:
+        town.road([(at, along) for along in ends], highway)
+        town.road([(along, at) for along in ends], highway)
+    town.place(5, 5, amenity="parking")
+    return town
+
+
+@pytest.mark.parametrize(("block_m", "blocks"), [(200, 30), (2_000, 20)])
+def test_a_grids_density_is_two_over_its_block_and_sets_its_traffic(tmp_path, uncached, block_m, blocks):
+    town = square_grid(tmp_path, block_m, blocks)
+    by_class, by_density = (
+        prepare(town.scenario({"traffic.estimate": each}), uncached) for each in ("class", "density")
+    )
+    km_per_km2 = 2_000 / block_m
+    density = road_density(streets_of(by_density.network))
+    assert np.median(density) == pytest.approx(km_per_km2, rel=0.05)
+    assert density.min() > 0.85 * km_per_km2  # at the corners of the map too
+    expected = np.exp(FITTED_EFFECT.level) * (km_per_km2 / 10) ** FITTED_EFFECT.density
+    assert np.median(by_density.traffic.today_per_h / by_class.traffic.today_per_h) == pytest.approx(expected, rel=0.03)
+
+
+def test_a_counted_road_follows_its_count_under_either_estimate(tmp_path, uncached):
+    network = prepare(square_grid(tmp_path, 2_000, 4).scenario(), uncached).network
+    streets, (lon, lat) = streets_of(network), lonlat(1_000, 0)
+    counts, medians = [{"lon": lon, "lat": lat, "vehicles_per_day": 5_000}], []
+    for estimate in ("class", "density"):
+        traffic = estimate_traffic(network, TrafficSettings(estimate=estimate, counts=counts))
+        per_day = streets.total(traffic.today_per_day)
+        assert per_day[traffic.counts.matched.matches[0].lines[0]] == pytest.approx(5_000)
+        medians.append(np.median(per_day))
+    assert medians[1] < 0.7 * medians[0]
+
+
+def test_the_published_totals_are_met_by_an_effect_fitted_to_other_areas_counts():
+    public("totals/totals.csv")
+    from benchmarks import traffic
+
+    areas = traffic.read_areas()
+    by_class, by_density = np.sqrt(np.mean(np.log(list(traffic.totals(areas).values())) ** 2, axis=0))
+    assert by_density <= traffic.MOST_TOTALS_RMS < by_class
