@@ -17,6 +17,8 @@ from core.inputs.osm.extract import extract_id, read_extract
 from core.inputs.osm.mapdata import MapData
 from core.runtime.environment import env_number, env_text
 from core.runtime.errors import InputError, StorageError
+from core.runtime.geometry import LocalMetres
+from core.runtime.limits import check_limit, limit
 from core.runtime.storage import Cache, DiskStore, FolderStore, RecordStore, Store, digest
 from core.scenario.area import with_margin
 from core.scenario.sites import AreaSettings
@@ -24,15 +26,16 @@ from core.scenario.sites import AreaSettings
 EXAMPLE_EXTRACT = Path(__file__).parents[1] / "examples" / "helsinki.osm.pbf"
 _RECORDS_MB = 200
 _COVERED = 0.95  # an extract serves an area when its box holds this share of it
+_COVERED_IF_NO_DOWNLOAD = 0.5  # a county's corners may have no roads; the plan notes that it reaches past the edge
 
 
 def data_folder() -> Path:
-    """Stored links and uploaded extracts."""
+    """Return the folder of stored links and uploaded extracts."""
     return Path(env_text("CHARGEPLAN_DATA_DIR") or platformdirs.user_data_dir("chargeplan", False)).resolve()
 
 
 def cache_folder() -> Path:
-    """What can be deleted at any time."""
+    """Return the folder of what can be deleted at any time."""
     return Path(env_text("CHARGEPLAN_CACHE_DIR") or data_folder() / "cache").resolve()
 
 
@@ -41,18 +44,19 @@ def cache_mb() -> float:
 
 
 def disk_records() -> DiskStore:
-    """The small records of jobs and downloads, which all processes with the same cache folder share."""
+    """Return the small records of jobs and downloads, which all processes with one cache folder share."""
     return DiskStore(cache_folder() / "jobs", _RECORDS_MB)
 
 
 def map_service(variable: str, public_url: str) -> overpass.MapService:
-    """The service at the address in this environment variable, or else the public one."""
+    """Return the service at the address in this environment variable, or else the public one."""
     contact = env_text("CHARGEPLAN_CONTACT")
     return overpass.MapService(
         url=env_text(variable, public_url),
         user_agent=f"Chargeplan/0.1 (EV charging planner{'; ' + contact if contact else ''})",
         timeout_s=env_number("CHARGEPLAN_MAP_TIMEOUT_S", 90),
         pause_s=env_number("CHARGEPLAN_MAP_PAUSE_S", 5),
+        queue_s=env_number("CHARGEPLAN_MAP_QUEUE_S", 30),
     )
 
 
@@ -84,15 +88,15 @@ class Workspace:
 
     @property
     def downloads(self) -> Downloads:
-        """The way to Overpass."""
+        """Return the way to Overpass."""
         return Downloads(self.cache, self.records, self.detach)
 
     def offered(self) -> dict[str, Path]:
-        """The extracts that anyone may plan on, by id."""
+        """Return the extracts that anyone may plan on, by id."""
         return {extract_id(path): path for path in (*self.extracts, EXAMPLE_EXTRACT)}
 
     def source(self, area: AreaSettings, shape: BaseGeometry | None) -> Source:
-        """The named file; else an extract that covers the area, the scenario's own first; else Overpass."""
+        """Return the named file; else an extract that covers the area, the scenario's own first; else Overpass."""
         if area.osm_file:
             return self.file(Path(area.osm_file))
         offered = self.offered()
@@ -100,10 +104,13 @@ class Workspace:
         sources = [self.file(offered[own]) if own in offered else self._uploaded(own)]
         if shape is None:
             return sources[0]
-        for source in (*sources, *map(self.file, offered.values())):
-            with suppress(MissingExtractError):
-                if self.covers(source, shape, _COVERED):
-                    return source
+        area_km2 = LocalMetres(shape.centroid.y).project(shape).area / 1e6
+        for share in (_COVERED,) if area_km2 <= limit("download_km2") else (_COVERED, _COVERED_IF_NO_DOWNLOAD):
+            for source in (*sources, *map(self.file, offered.values())):
+                with suppress(MissingExtractError):
+                    if self.covers(source, shape, share):
+                        return source
+        check_limit("download_km2", area_km2)
         wider = with_margin(shape)
         key = digest(self.overpass_service.url, wider.wkb)
         return Source(key, lambda: self.downloads.load(key, wider, self.overpass_service), is_extract=False)
@@ -116,7 +123,7 @@ class Workspace:
         return self.cache.remember(f"coverage/{source.key}", lambda: source.load().coverage)
 
     def bounds(self, source: Source) -> tuple[float, ...]:
-        """West, south, east and north of a source's roads; empty if it has none."""
+        """Return the west, south, east and north of a source's roads; empty if it has none."""
         return self.cache.remember(f"bounds/{source.key}", lambda: source.load().bounds)
 
     def _cached(self, key: str, read: Callable[[], MapData]) -> Source:

@@ -5,7 +5,8 @@ from core.runtime.errors import LimitError
 
 # name: (default, what is counted, what to do about it)
 LIMITS: dict[str, tuple[int, str, str]] = {
-    "area_km2": (5_000, "km² of drawn area", "Draw a smaller area."),
+    "area_km2": (100_000, "km² of drawn area", "Draw a smaller area."),
+    "download_km2": (5_000, "km² to download", "Draw a smaller area, or load an OpenStreetMap extract that covers it."),
     "vertices": (20_000, "corners in the outline", "Simplify the outline."),
     "sections": (600_000, "road sections", "Draw a smaller area."),
     "road_points": (8_000_000, "road points in the map data", "Cut the extract down to the region."),
@@ -24,12 +25,16 @@ LIMITS: dict[str, tuple[int, str, str]] = {
 
 
 def limit(name: str) -> int:
-    """The limit in force."""
-    return int(env_number(f"CHARGEPLAN_MAX_{name.upper()}", LIMITS[name][0]))
+    """Return the limit in force. One set on the drawn area also holds for downloads that have none set."""
+    default = LIMITS[name][0]
+    if name == "download_km2":
+        default = int(env_number("CHARGEPLAN_MAX_AREA_KM2", default))
+    return int(env_number(f"CHARGEPLAN_MAX_{name.upper()}", default))
 
 
 def check_limit(name: str, amount: float) -> None:
     """Refuse an amount above the named limit."""
     if amount > limit(name):
         _, counted, advice = LIMITS[name]
-        raise LimitError(f"Too large: {amount:,.0f} {counted}, and the limit is {limit(name):,}. {advice}")
+        shown = max(amount, limit(name) + 1)  # never rounded down to the limit itself
+        raise LimitError(f"Too large: {shown:,.0f} {counted}, and the limit is {limit(name):,}. {advice}")

@@ -1,16 +1,19 @@
 import json
+import re
 import socket
+import time
 from dataclasses import replace
 
 import pytest
+import shapely
 
 import core
 from core.examples import example
 from core.inputs.osm import overpass
 from core.inputs.osm.extract import read_extract
-from core.inputs.osm.overpass import ATTEMPTS, MapService
+from core.inputs.osm.overpass import ATTEMPTS, MOST_SPLITS, MapService
 from core.inputs.workspace import Workspace, map_service
-from core.runtime.errors import MapServiceError, NoRoadsError
+from core.runtime.errors import LimitError, MapServiceError, NoRoadsError
 from core.runtime.storage import Cache, DiskStore, MemoryStore
 from core.scenario import Scenario
 from core.scenario.area import area_shape
@@ -18,7 +21,7 @@ from core.scenario.io import with_settings
 from dashboard.replies import geocoding
 from dashboard.storage.backend import Backend, Settings
 from tests.support.data import public
-from tests.support.services import MapServer
+from tests.support.services import MapServer, _Handler
 from tests.support.town import Town, box
 
 AREA = {"area.polygon": box(100, -200, 1700, 1900)}
@@ -26,7 +29,7 @@ AREA = {"area.polygon": box(100, -200, 1700, 1900)}
 
 @pytest.fixture
 def workspace(map_server, tmp_path):
-    service = MapService(map_server.url + "/api", "Chargeplan test", timeout_s=1, pause_s=0.001)
+    service = MapService(map_server.url + "/api", "Chargeplan test", timeout_s=1, pause_s=0.001, queue_s=0)
     return Workspace(Cache(DiskStore(tmp_path / "cache", 100)), overpass_service=service, records=MemoryStore())
 
 
@@ -72,7 +75,7 @@ def test_an_area_inside_an_extract_on_offer_needs_no_network(town, map_server, w
 
 
 def partial_reply(town):
-    return json.dumps({"elements": town.elements[:60], "remark": "runtime error: Query timed out"}).encode()
+    return json.dumps({"elements": town.elements[:60], "remark": "runtime error: Database not available"}).encode()
 
 
 @pytest.mark.parametrize("second_query", [False, True])
@@ -107,6 +110,111 @@ def test_a_silent_overpass_times_out(map_server, workspace):
         core.plan(with_settings(Scenario(), AREA), workspace)
 
 
+def fetch(server, **service):
+    settings = {"timeout_s": 1, "pause_s": 0.001, "queue_s": 0} | service
+    return overpass.download(area_shape(AREA["area.polygon"])[0], MapService(server, "Chargeplan test", **settings))
+
+
+def outline_of(query):
+    degrees = [float(each) for each in re.search(r'poly:"([^"]*)"', query["data"][0])[1].split()]
+    return shapely.Polygon(zip(degrees[1::2], degrees[::2], strict=True))
+
+
+@pytest.mark.parametrize(
+    "remark",
+    [
+        'runtime error: Query timed out in "recurse" at line 1 after 91 seconds.',
+        "runtime error: Query run out of memory using about 2048 MB of RAM.",
+    ],
+)
+def test_a_query_that_is_too_heavy_is_split_and_the_pieces_give_the_whole(town, map_server, remark):
+    nodes = {each["id"]: each for each in town.elements if each["type"] == "node"}
+    most_area = 10 * area_shape(AREA["area.polygon"])[0].area
+
+    class Limited(_Handler):
+        def _answer(self, path, query, _):
+            outline, found = outline_of(query), []
+            for each in town.elements:
+                members = [nodes[ref] for ref in each.get("nodes", [each["id"]])]
+                points = [(node["lon"], node["lat"]) for node in members]
+                if outline.intersects(shapely.MultiPoint(points).convex_hull):
+                    found += [each, *members]
+            reply = {"elements": found} if outline.area < most_area else {"elements": found[:9], "remark": remark}
+            super()._answer(path, query, json.dumps(reply).encode())
+
+    map_server.RequestHandlerClass = Limited
+    whole = fetch(map_server.url)
+    most_area /= 100
+    map_server.requests.clear()
+    pieced = fetch(map_server.url)
+    asked = [each["query"]["data"][0] for each in map_server.requests]
+    assert len(set(asked)) == len(asked) == 2 * (1 + 4 + 16)
+    assert (pieced.way_id.tolist(), pieced.lonlat.tolist()) == (whole.way_id.tolist(), whole.lonlat.tolist())
+    assert pieced.places == whole.places != ()
+
+
+def test_splitting_ends_and_a_mere_remark_is_no_fault(town, map_server):
+    map_server.faults = [(200, b'{"elements": [], "remark": "runtime error: Query timed out"}')] * 99
+    with pytest.raises(MapServiceError, match="even on a small piece"):
+        fetch(map_server.url)
+    assert len(map_server.requests) == 1 + MOST_SPLITS
+    map_server.faults = [(200, json.dumps({"elements": town.elements, "remark": "runtime remark: Hello"}).encode())]
+    assert len(fetch(map_server.url).way_id)
+
+
+def test_time_in_the_servers_queue_is_waited_for_on_top_of_the_querys_own(town, map_server):
+    map_server.serve(town)
+    map_server.delay_s = 0.3
+    assert len(fetch(map_server.url, timeout_s=0.1, queue_s=30).way_id)
+    assert len(map_server.requests) == 2
+    assert map_service("NOT_SET", map_server.url).queue_s == 30
+
+
+@pytest.mark.parametrize("status", [403, 406])
+def test_a_server_that_refuses_is_not_asked_again(town, map_server, status):
+    map_server.faults = [(status, b"")] * 9
+    with pytest.raises(MapServiceError, match=rf"refuses .*HTTP {status}.*extract.*CHARGEPLAN_CONTACT"):
+        fetch(map_server.url)
+    with MapServer() as second:
+        second.serve(town)
+        second.faults = [(500, b"")]
+        assert len(fetch(f"{map_server.url}, {second.url}").way_id)
+    assert len(map_server.requests) == 2
+
+
+@pytest.mark.parametrize(("silence_s", "words"), [(1, "then stalled"), (0, "broke off")])
+def test_a_reply_that_stalls_is_told_from_one_that_breaks_off(map_server, silence_s, words):
+    class Halting(_Handler):
+        def _answer(self, *_):
+            self.wfile.write(b'HTTP/1.0 200 OK\r\nContent-Length: 999\r\n\r\n{"elements": [')
+            time.sleep(silence_s)
+
+    map_server.RequestHandlerClass = Halting
+    with pytest.raises(MapServiceError, match=words):
+        fetch(map_server.url, timeout_s=0.2 if silence_s else 30)
+
+
+def test_a_reply_that_is_too_large_is_not_called_a_file(map_server, monkeypatch):
+    monkeypatch.setenv("CHARGEPLAN_MAX_UPLOAD_MB", "1")
+    map_server.faults = [(200, b" " * 1_100_000)]
+    with pytest.raises(LimitError, match="more map data than can be downloaded at once, which is 1 MB"):
+        fetch(map_server.url)
+    assert len(map_server.requests) == 1
+
+
+def test_a_county_is_too_large_to_download_but_plans_from_an_extract(town, map_server, workspace, monkeypatch):
+    county = {"area.polygon": box(-55_000, -55_000, 55_000, 55_000)}
+    assert town.plan(county).stations
+    with pytest.raises(LimitError, match=r"12,100 km² to download, and the limit is 5,000.*extract"):
+        core.plan(with_settings(Scenario(), county), workspace)
+    town.road([(at, at) for at in range(-50_000, 50_000, 1000)])  # which leaves a sixth of the county uncovered
+    assert core.plan(with_settings(Scenario(), county), replace(workspace, extracts=(town.save(),))).stations
+    assert map_server.requests == []
+    monkeypatch.setenv("CHARGEPLAN_MAX_AREA_KM2", "20000")
+    map_server.serve(town)
+    assert core.plan(with_settings(Scenario(), county), workspace).stations
+
+
 def test_an_empty_reply_is_an_area_with_no_roads(workspace):
     with pytest.raises(NoRoadsError):
         core.plan(with_settings(Scenario(), AREA), workspace)
@@ -130,7 +238,7 @@ def test_a_real_nominatim_reply(map_server, workspace, tmp_path):
     county, *others = geocoding.search("San Luis Obispo", backend)
     assert county["name"].startswith("San Luis Obispo County")
     assert county["bounds"][0] < -120.4 < county["bounds"][2]
-    assert county["outline"] is None  # larger than the limit on area
+    assert county["outline"]  # too large to download, but an extract could serve it
     assert others[0]["outline"]
 
 
