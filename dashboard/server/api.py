@@ -1,4 +1,4 @@
-"""The routes that the page's scripts call. They are private to the page, and may change with it."""
+"""The routes that the page's scripts call. Programs may call them too, so a released route keeps working."""
 
 import gzip
 import hashlib

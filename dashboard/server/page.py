@@ -47,6 +47,8 @@ def _header() -> html.Header:
         button("Station sizing (CSV with ; and decimal commas)", "export", ["stations.csv", "semicolon"]),
         button("Workbook of all tables (Excel)", "export", ["plan.xlsx", "comma"]),
         button("GeoJSON for QGIS", "export", ["plan.geojson", "comma"]),
+        button("GeoPackage, a layer for each kind", "export", ["plan.gpkg", "comma"]),
+        button("Roads and flows for osmnx (GraphML)", "export", ["plan.graphml", "comma"]),
         button("All outage cases (CSV)", "export", ["outages.csv", "comma"]),
     ]
     files = [

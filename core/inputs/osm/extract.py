@@ -1,4 +1,4 @@
-"""Local OpenStreetMap extracts: PBF, or XML or Overpass's JSON that is plain, gzipped or bzipped."""
+"""Local OpenStreetMap extracts: PBF, or else XML, Overpass's JSON or osmnx's GraphML, plain, gzipped or bzipped."""
 
 import bz2
 import gzip
@@ -79,6 +79,10 @@ def _read(path: Path, name: str) -> MapData:
     with unpacker.open(path) if unpacker else path.open("rb") as content:
         start = content.read(_START_BYTES).replace(b"\0", b"")  # so that UTF-16 reads as ASCII
         content.seek(0)
+        if b"<graphml" in start:
+            from core.inputs.osm.graph import read_graphml  # it needs pyproj, which other formats do not
+
+            return read_graphml(content, name)
         if b"<osm" in start:
             return read_xml(content, name, packed=unpacker is not None)
         if b'"elements"' in start:

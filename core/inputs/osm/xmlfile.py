@@ -105,4 +105,6 @@ class _Parser:
 
 def not_an_extract(name: str) -> InputError:
     """The error for a file of some other format."""
-    return InputError(f"{name} is not an OpenStreetMap extract. Use a .osm.pbf, .osm, .osm.gz or .osm.bz2 file.")
+    return InputError(
+        f"{name} is not an OpenStreetMap extract. Use a .osm.pbf, .osm, .osm.gz or .osm.bz2 file, or osmnx's GraphML."
+    )
