@@ -68,12 +68,15 @@ class Network:
 
     @cached_property
     def key(self) -> str:
+        """Saved plans hold it, so it counts an untagged main road's lanes as the first release did: two each way."""
+        is_main = self.road_class <= ROAD_CLASSES.index("primary")
+        is_assumed = is_main & (self.lanes == 1) & ~(self.line_lanes_tagged | self.line_is_link)[self.line]
         return digest(
             self.node_id,
             self.tail,
             self.head,
             self.road_class,
-            self.lanes,
+            self.lanes + is_assumed,
             self.posted_kmh,
             np.round(self.length_m, 2),
             np.round(self.inside_share, 4),

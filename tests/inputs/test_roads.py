@@ -29,6 +29,8 @@ from tests.support.town import Town, box, lonlat
         ({"highway": "residential"}, (1, 1)),
         ({"highway": "primary", "lanes": "6"}, (3, 3)),
         ({"highway": "primary", "lanes": "1"}, (1, 1)),
+        ({"highway": "primary"}, (1, 1)),
+        ({"highway": "trunk", "oneway": "yes"}, (2, 0)),
         ({"highway": "primary", "lanes": "3", "lanes:forward": "2"}, (2, 1)),
         ({"highway": "primary", "lanes": "2;3", "oneway": "yes"}, (2, 0)),
         ({"highway": "primary", "lanes": "many", "oneway": "-1"}, (0, 2)),

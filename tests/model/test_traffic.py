@@ -22,7 +22,7 @@ def one_road(folder, highway="secondary", **tags):
 
 @pytest.mark.parametrize(
     ("highway", "per_day"),
-    [("motorway", 47_900), ("trunk", 35_600), ("primary", 23_700), ("secondary", 8_700), ("tertiary", 4_200),
+    [("motorway", 47_900), ("trunk", 17_800), ("primary", 11_850), ("secondary", 8_700), ("tertiary", 4_200),
      ("unclassified", 1_000), ("road", 1_000), ("residential", 500), ("living_street", 250)],
 )  # fmt: skip
 def test_two_way_daily_traffic_by_class(tmp_path, highway, per_day):
@@ -129,5 +129,6 @@ def test_the_published_totals_are_met_by_an_effect_fitted_to_other_areas_counts(
     from benchmarks import traffic
 
     areas = traffic.read_areas()
+    assert list(traffic.fit_density(areas)) == pytest.approx(list(FITTED_EFFECT), abs=0.03)
     by_class, by_density = np.sqrt(np.mean(np.log(list(traffic.totals(areas).values())) ** 2, axis=0))
     assert by_density <= traffic.MOST_TOTALS_RMS < by_class

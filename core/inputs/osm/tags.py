@@ -136,7 +136,8 @@ def read_road(tags: Tags) -> Road | None:
     if closed_to_public(tags):
         return None
     road_class, is_link = HIGHWAYS[highway], highway.endswith("_link")
-    usual = 2.0 if road_class <= ROAD_CLASSES.index("primary") and not is_link else 1.0
+    is_main = road_class <= ROAD_CLASSES.index("primary") and not is_link
+    usual = 2.0 if is_main and (direction(tags) or highway == "motorway") else 1.0
     forward, backward = _car_lanes(tags, usual)
     access_forward, access_backward = _access_towards(tags, "forward"), _access_towards(tags, "backward")
     if _shuts_out(access_forward):
