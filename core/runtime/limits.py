@@ -1,5 +1,6 @@
 """How much input is accepted. `CHARGEPLAN_MAX_<NAME>` in the environment overrides a limit."""
 
+
 from core.runtime.environment import env_number
 from core.runtime.errors import LimitError
 

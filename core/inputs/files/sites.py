@@ -7,6 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 import pandas as pd
+from scipy.spatial import KDTree
 from shapely.geometry.base import BaseGeometry
 
 from core.inputs.files import registers
@@ -31,6 +32,7 @@ _KINDS = {
     "mall": r".*(mall|shopping).*|centrecommercial|centrocomercial|einkaufszentrum",
     "fuel": r"(fuel|petrol|gas|filling|service)(station)?|tankstelle|gasolinera",
 }
+_SAME_POINT_DEGREES = 0.0002  # about 20 m
 _SAME_STATION_DEGREES = 0.002  # rows of one station lie within about 200 m
 _LEAST_WORKS = 100  # a cost below this looks like a parking tariff
 _ABOUT_HEADROOM = "headroom|(firm|spare|available|grid|kw)capacity|kva|mva|mw$"
@@ -206,16 +208,41 @@ def as_substations(sites: Iterable[CustomSite]) -> list[CustomSubstation]:
 
 
 def combined(have: Sequence[Own], new: Iterable[Own], keep_twins: bool = False) -> list[Own]:
-    """A new one replaces an old one of the same id and place. Elsewhere, a taken id gets a number."""
-    result = {item.id: item for item in have}
+    """The old and the new together. A new one replaces the old one that it repeats; another taken id gets a number."""
+    result, new = {item.id: item for item in have}, list(new)
+    repeated = {} if keep_twins else _repeated(have, new)
     tries: dict[str, int] = {}
-    for item in new:
-        name = item.id
-        while name in result and (keep_twins or (result[name].lon, result[name].lat) != (item.lon, item.lat)):
+    for index, item in enumerate(new):
+        name = repeated.get(index, item.id)
+        while name in result and index not in repeated:
             tries[item.id] = tries.get(item.id, 1) + 1
             name = f"{item.id[:112]}-{tries[item.id]}"
         result[name] = item if name == item.id else item.model_copy(update={"id": name})
     return list(result.values())
+
+
+def _repeated(have: Sequence[Own], new: Sequence[Own]) -> dict[int, str]:
+    """The id of the old one that each new one repeats, by the new one's index. Registers move their points a little."""
+    if not (have and new):
+        return {}
+    old_points, new_points = (KDTree([(item.lon, item.lat) for item in items]) for items in (have, new))
+    pairs = old_points.sparse_distance_matrix(new_points, _SAME_STATION_DEGREES, p=np.inf, output_type="ndarray")
+    repeated: dict[int, str] = {}
+    taken: set[str] = set()
+    for earlier, index, degrees in np.sort(pairs, order=["v", "i", "j"]).tolist():
+        old, item = have[earlier], new[index]
+        if index not in repeated and old.id not in taken and _is_repeat(old, item, degrees):
+            repeated[index] = old.id
+            taken.add(old.id)
+    return repeated
+
+
+def _is_repeat(old: Own, new: Own, degrees: float) -> bool:
+    """Whether two that lie near each other are one: by id or, if the file gave none, by name at nearly one point."""
+    if new.id in (old.id, re.sub(r"-[0-9]+$", "", old.id) if degrees < _SAME_POINT_DEGREES else None):
+        return True
+    has_no_id = new.id.endswith(_own_id("", new.name or "", new.lon, new.lat).removeprefix("custom/"))
+    return has_no_id and old.name == new.name and degrees < _SAME_POINT_DEGREES
 
 
 def sites_table(sites: Sequence[CustomSite]) -> pd.DataFrame:
