@@ -120,7 +120,7 @@ def _matched(streets: Streets, settings: TrafficSettings, cache: Cache) -> Match
 
     figures = np.array([(count.lon, count.lat, count.vehicles_per_day) for count in counts])
     names = [(count.name, count.road) for count in counts]
-    return cache.remember(f"counts/{settings.estimate}/{digest(network.key, network.line_ref, figures, names)}", work)
+    return cache.remember(f"counts/{settings.estimate}/{digest(network.key, figures, names)}", work)
 
 
 def poisson_growth(today: Floats, growth_pct: float, years: int, random: np.random.Generator) -> Floats:

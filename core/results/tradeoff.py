@@ -60,7 +60,7 @@ def tradeoff(plan: Plan, cache: Cache | None = None) -> list[Point]:
     study, cache = plan.goal.with_free_choice(), cache or Cache()
     apart: Any = {"name": True, "outage": True, "solution": True, "siting": {"goal", "budget"}}
     settings = study.scenario.model_dump_json(exclude=apart)
-    key = digest(settings, study.kerbside_cost, study.area_map.key, study.area_map.chargers_key)
+    key = digest(settings, study.kerbside_cost, study.network.key, study.area_map.key, study.area_map.chargers_key)
     points = cache.remember(f"tradeoff/{key}", lambda: _other_plans(study, cache))
     own = _point(plan, {})
     others = list({(point.cost, point.ports): point for point in [*points, own]}.values())

@@ -69,7 +69,9 @@ def load_area_map(settings: AreaSettings, workspace: Workspace) -> AreaMap:
             area=area,
             network=network,
             places=places,
-            key=digest(network.key, [(site.id, site.kind, site.node, site.private, site.spaces) for site in places]),
+            key=digest(
+                network.saved_key, [(site.id, site.kind, site.node, site.private, site.spaces) for site in places]
+            ),
             chargers_key=digest(
                 [(site.id, site.existing_ports, site.existing_dc_ports, site.existing_kw) for site in chargers]
             ),
