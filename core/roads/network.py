@@ -68,18 +68,17 @@ class Network:
 
     @cached_property
     def key(self) -> str:
-<<<<<<< ours
-        """Saved plans hold it, so it counts an untagged main road's lanes as the first release did: two each way."""
-        is_main = self.road_class <= ROAD_CLASSES.index("primary")
-        is_assumed = is_main & (self.lanes == 1) & ~(self.line_lanes_tagged | self.line_is_link)[self.line]
-=======
         """A hash of all that results are made from."""
         return digest(self.saved_key, self.line_ref, self.line_is_link, self.line_lanes_tagged, self.line_way_id)
 
     @cached_property
     def saved_key(self) -> str:
-        """The hash that saved plans know their roads by. Adding to it would tell each that its map has changed."""
->>>>>>> theirs
+        """The hash that saved plans know their roads by. Adding to it would tell each that its map has changed.
+
+        So it counts an untagged main road's lanes as the first release did: two each way.
+        """
+        is_main = self.road_class <= ROAD_CLASSES.index("primary")
+        is_assumed = is_main & (self.lanes == 1) & ~(self.line_lanes_tagged | self.line_is_link)[self.line]
         return digest(
             self.node_id,
             self.tail,
