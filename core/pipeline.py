@@ -11,7 +11,7 @@ from core.demand.charging import estimate_demand
 from core.demand.hours import arrival_shares
 from core.demand.place import filled_in
 from core.demand.traffic import estimate_traffic
-from core.design.design import Design, design_stations
+from core.design.design import Design
 from core.design.study import Study
 from core.design.use import scaled_to_measured
 from core.equipment.sizing_rule import SizingRule
@@ -98,7 +98,7 @@ def _sited(
     kept, notes = kept_stations(study)
 
     def sized(is_open: Bools, found: Siting | None = None) -> Plan:
-        return _judged(goal, design_stations(study, goal.stations(is_open), all_pairs=False), found, notes)
+        return _judged(goal, goal.design(is_open), found, notes)
 
     def answer_first() -> None:
         if on_first and (first := goal.is_open(shown) if kept is None else kept).any():
@@ -136,9 +136,12 @@ def prepare(scenario: Scenario, workspace: Workspace, given_notes: Sequence[str]
         substations=substations_of(area_map.places, scenario.grid, area_map.network),
         traffic=traffic,
         demand=estimate_demand(area_map.network, traffic, scenario),
-        rule=SizingRule(scenario.sizing, arrival_shares(scenario)),
+        rule=SizingRule(
+            scenario.sizing, arrival_shares(scenario), scenario.grid.connection == "local", scenario.sites.fit
+        ),
         notes=(*place_notes, *given_notes, *notes, *traffic.notes, *area_map.notes),
     )
+    study = GOALS[scenario.siting.goal].narrowed(study)
     return scaled_to_measured(study).with_residents(residents_of(scenario, area_map, sites, workspace.cache))
 
 
@@ -146,7 +149,7 @@ def _as_kept(goal: Goal, kept: Bools, notes: list[str]) -> Plan | None:
     """The kept stations with no search, if what was proven of them still holds."""
     if (found := kept_search(goal.study, kept)) is None:
         return None
-    design = design_stations(goal.study, goal.stations(kept), all_pairs=False)
+    design = goal.design(kept)
     holds = math.isclose(goal.objective(design), found.objective, rel_tol=1e-6) and found.bound <= found.objective
     return _judged(goal, design, found, notes) if holds and not goal.broken_rule(design) else None
 
@@ -172,7 +175,11 @@ def _judged(goal: Goal, design: Design, found: Siting | None, notes: list[str]) 
 
 def _outage_notes(design: Design) -> list[str]:
     study = design.study
-    planned = {*design.ids, *(study.kerbside.ids if study.kerbside else ())}
+    planned = {
+        *design.ids,
+        *(site.id for site in study.competitors.sites),
+        *(study.kerbside.ids if study.kerbside else ()),
+    }
     others = [name for name in design.scenario.outage if name not in planned]
     at_kerbs = [name for name in others if name.startswith(PREFIX)]
     if unknown := set(others) - {*at_kerbs, *(site.id for site in (*study.sites, *study.substations))}:

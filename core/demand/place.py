@@ -6,7 +6,7 @@ no figure of the table, until the planner changes something that those settings 
 
 import datetime
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, get_args
 
 from core.demand.growth import share_pct_in
 from core.demand.locating import country_shares
@@ -27,7 +27,7 @@ from core.scenario.fillable import (
 from core.scenario.io import value_of, with_settings
 from core.scenario.place import Filled
 from core.scenario.residents import ResidentSettings
-from core.scenario.sizing import AC_CHARGERS
+from core.scenario.sizing import AC_CHARGERS, DcCharger
 from core.scenario.traffic import MOST_YEARS
 
 # The share of their energy that drivers take in public, with and without a charger at home (ICCT EV CHARGE v1.2).
@@ -35,6 +35,7 @@ FAST_PCT_WITH_HOME, FAST_PCT_WITHOUT = 9, 33
 AC_PCT_WITH_HOME, AC_PCT_WITHOUT = 3, 67
 # Predicting 2024 from 2020 for 36 countries at one common rate, 80 % of the true shares lay within these factors.
 OUTLOOK_LOW, OUTLOOK_HIGH = 0.45, 1.7
+SITE_WORKS_SHARED = 20_000  # US dollars, assumed: the prices of shared ports and power include their installation
 _NOTED_ABROAD = 0.02  # of the area's junctions
 _SAME_AREA = 0.05  # the roads of an area may change by this share before its cars are asked for again
 
@@ -74,6 +75,8 @@ def filled_in(scenario: Scenario, network: Network, cache: Cache) -> tuple[Scena
     _fill_public_share(filling, country)
     if (rate := filling["costs.per_usd"]) != 1:
         filling.values |= {key: _to_digits(DEFAULTS[key] * rate, 6) for key in PRICES}
+    if scenario.sizing.power == "shared" and scenario.sizing.charger in get_args(DcCharger):
+        filling.values["costs.site"] = _to_digits(SITE_WORKS_SHARED * rate, 6)
 
     cars = scenario.demand.cars
     road_km = before.cars_road_km if cars == before.cars and before.cars_road_km else round(network.road_km, 3)

@@ -1,4 +1,4 @@
-"""The outages that hurt most."""
+"""The outages that hurt the built plan most."""
 
 from typing import NamedTuple
 
@@ -17,8 +17,9 @@ class Critical(NamedTuple):
 
 def _added(plan: Design, level: int) -> Floats:
     """What each case adds to the unserved, and to the vehicle-minutes."""
-    totals = plan.solved.n1()[:, UNSERVED:] if level == 1 else plan.outages.n2_totals()
-    return (totals - plan.solved.normal[UNSERVED:]).T[:2]
+    totals = plan.failures.n1()[:, UNSERVED:] if level == 1 else plan.pair_failures.n2_totals()
+    unserved, minutes = (totals - plan.failures.normal[UNSERVED:]).T[:2]
+    return np.array([np.where(unserved > plan.study.noticeable, unserved, 0), minutes])
 
 
 def critical_order(plan: Design, level: int) -> Ints:
@@ -28,7 +29,7 @@ def critical_order(plan: Design, level: int) -> Ints:
 
 
 def critical_cases(plan: Design, level: int, most: int) -> list[Critical]:
-    cases, labels, count = plan.solved if level == 1 else plan.outages, plan.labels, len(plan.stations)
+    cases, labels, count = plan.failures if level == 1 else plan.pair_failures, plan.labels, len(plan.stations)
     unserved, minutes = _added(plan, level)
     ranked = []
     for case in critical_order(plan, level)[:most].tolist():

@@ -6,9 +6,12 @@ from typing import Self
 
 import numpy as np
 
+from core.design.built import Built
+from core.design.choosing import Choosing
+from core.design.ports import PortSearch, Sized
 from core.design.study import DAYS_A_YEAR, Study
-from core.equipment.costs import Costs, YearlyCosts, station_costs
-from core.equipment.energy import hourly_energy_kwh
+from core.equipment.costs import Costs, YearlyCosts, priced_stations
+from core.equipment.energy import delivered_kwh, hourly_arrivals
 from core.equipment.sizing_rule import SiteLimits, Sizes
 from core.flows.assignment import Assigner, Assignment, AssignmentProblem
 from core.flows.design_loads import DESIGN_CASES, design_loads, outage_statistics
@@ -16,6 +19,7 @@ from core.flows.outages import Outages, outage_cases
 from core.grid.feeders import Grid, connect
 from core.grid.loads import SubstationLoad, substation_loads
 from core.grid.peaks import Peaks
+from core.grid.supply import named_substations
 from core.roads.sites import Site, nodes_of
 from core.runtime.arrays import Floats, Ints, sums
 from core.runtime.limits import check_limit
@@ -31,7 +35,8 @@ _STRAY = 0.005  # of the demand, on each side
 class Design(Memoized):
     """Stations are in order from north to south, and are labelled S1, S2 and so on.
 
-    Its flows are limited by what the sites could hold. `core.operation` runs it on the ports that are built.
+    Its flows are design flows, by which its ports are found. A dispatcher's are limited only by what the sites could
+    hold. `core.operation` runs it on the ports that are built.
     """
 
     study: Study
@@ -74,11 +79,44 @@ class Design(Memoized):
     @remembered
     def outages(self) -> Outages:
         """Every N-1 and N-2 case."""
-        return self.solved if self.solved.has_pairs else _outages(self.study, self.stations, self.problem)
+        if self.solved.has_pairs:
+            return self.solved
+        if self.study.drivers_choose:
+            return _chosen_outages(self.study, self.choosing, self.chosen, with_pairs=True)
+        return _outages(self.study, self.stations, self.problem)
+
+    @stored
+    def choosing(self) -> Choosing:
+        """Its stations among the existing chargers, for drivers who choose."""
+        return Choosing.of(self.study, self.stations, self.problem.minutes)
+
+    @stored
+    def chosen(self) -> Sized:
+        """Its ports for drivers who choose, and how they cope."""
+        return port_search(self.study, self.stations, self.choosing, self.design_level).run()
+
+    @remembered
+    def _chosen_by_level(self) -> dict[int, Sized]:
+        return {self.design_level: self.chosen}
+
+    def _chosen_for(self, level: int) -> Sized:
+        if level not in self._chosen_by_level:
+            self._chosen_by_level[level] = port_search(self.study, self.stations, self.choosing, level).run()
+        return self._chosen_by_level[level]
+
+    def can_be_sized_for(self, level: int) -> bool:
+        """Return whether its sites hold enough ports to serve everyone with that many stations out."""
+        cases, noticeable = self.outages if level == 2 else self.solved, self.study.noticeable
+        if not self.study.drivers_choose:
+            return cases.worst_unserved(level) <= noticeable
+        sized = self._chosen_for(level)
+        return sized.shortfall.total == 0 and sized.stranded <= noticeable
 
     @takes_progress(position=1)
     def with_pairs(self) -> Self:
         """Return a copy with N-2 solved and sized for, so that nothing slow is left for later."""
+        if self.study.drivers_choose:  # whose pairs take long, and are solved when they are asked for
+            return self
         whole = replace(self, solved=self.outages)
         whole.memo.adopt(self.memo)
         _ = whole.sizes_by_case
@@ -96,8 +134,15 @@ class Design(Memoized):
 
     @remembered
     def stations_in_reach(self) -> Ints:
-        """How many each origin has."""
-        return (self.problem.minutes <= self.scenario.siting.reach_min * REACH_ROUNDING).sum(axis=1)
+        """How many each origin has. An existing charger counts as one where it has no other."""
+        reach_min = self.scenario.siting.reach_min * REACH_ROUNDING
+        stations = (self.problem.minutes <= reach_min).sum(axis=1)
+        return np.maximum(stations, self.study.existing_drive <= reach_min)
+
+    @remembered
+    def nearest_min(self) -> Floats:
+        """Each origin's drive to its nearest station or competing charger; infinite if there is none in range."""
+        return np.minimum(self.problem.minutes.min(axis=1, initial=np.inf), self.study.existing_drive)
 
     @property
     def covered_share(self) -> float:
@@ -120,6 +165,9 @@ class Design(Memoized):
 
     def sized_for(self, level: int) -> Sizes:
         """With up to this many stations out."""
+        if self.study.drivers_choose:
+            sized = self._chosen_for(level)
+            return self.study.rule.sizes_with(sized.added, sized.load, self.limits)
         statistics = self.statistics if level == 2 else outage_statistics(self.solved, level)
         load = design_loads(self.normal.load, statistics, self.scenario.sizing.statistic)[level]
         return self.study.rule.sizes(load, self.limits)
@@ -135,16 +183,33 @@ class Design(Memoized):
         levels = range(len(DESIGN_CASES))
         return tuple(self.sizes if level == self.design_level else self.sized_for(level) for level in levels)
 
+    @property
+    def built(self) -> Built:
+        return Built(self.study, self.problem, self.sizes, self.ids)
+
+    @stored
+    def failures(self) -> Outages:
+        """How the built plan copes with nothing out, and with each station out."""
+        return self.solved if self.study.drivers_choose else self.built.failures(self.solved, with_pairs=False)
+
+    @remembered
+    def pair_failures(self) -> Outages:
+        """`failures`, with each pair of stations out as well."""
+        return self.outages if self.study.drivers_choose else self.built.failures(self.outages, with_pairs=True)
+
     def peaks(self, sizes: Sizes | None = None) -> Peaks:
-        """The power that groups of its stations draw, at these sizes or its own."""
-        loads = np.vstack([self.normal.load, np.nan_to_num(self.solved.n1()[:, : len(self.stations)])])
-        return Peaks(self.study.rule, sizes or self.sizes, loads)
+        """Return the power that groups of its stations draw as built; or at these sizes, under the design flows."""
+        cases, count = self.failures if sizes is None else self.solved, len(self.stations)
+        normal = cases.normal[:count] if sizes is None else self.normal.load
+        return Peaks(self.study.rule, sizes or self.sizes, np.vstack([normal, np.nan_to_num(cases.n1()[:, :count])]))
 
     def _connected(self, sizes: Sizes) -> Grid:
         # A site's own headroom limits its ports, so it is always enough for them.
-        fed = (sizes.ports_to_add > 0) & np.array([site.headroom_kva is None for site in self.stations])
+        fed = (sizes.ports_to_add > 0) & np.array([site.headroom_kva is None for site in self.stations], dtype=bool)
         study, cable_kva = self.study, self.scenario.grid.cable_kva
-        return connect(study.cable_routes, nodes_of(self.stations), fed, study.supply, self.peaks(sizes), cable_kva)
+        named = named_substations(self.stations, study.substations)
+        node, peaks = nodes_of(self.stations), self.peaks(sizes)
+        return connect(study.cable_routes, node, fed, study.supply, peaks, cable_kva, named)
 
     @stored
     def grid(self) -> Grid:
@@ -164,17 +229,34 @@ class Design(Memoized):
         sizes, prices = sizes or self.sizes, self.scenario.costs
         same = np.array_equal(sizes.ports, self.sizes.ports)
         feeders = (self.grid if same else self._connected(sizes)).costs(prices)
-        return station_costs(self.stations, sizes, feeders, self.study.rule.charger, prices)
+        return priced_stations(self.stations, sizes, feeders, self.study.rule, prices)
+
+    @remembered
+    def access_minutes(self) -> Floats:
+        """The peak hour's vehicle-minutes by which sites are judged: to each station, and then to existing chargers.
+
+        Where drivers choose, it is the drive to the nearest.
+        """
+        trips, count = self.normal, len(self.stations)
+        if not self.study.drivers_choose:
+            return sums(trips.station, trips.flow * trips.minutes, count + 1)
+        drive = np.where(np.isfinite(self.nearest_min), self.nearest_min, 0)
+        is_nearest = np.column_stack([self.problem.minutes <= self.nearest_min[:, None], np.ones(len(drive), bool)])
+        return sums(is_nearest.argmax(axis=1), self.study.arrivals * drive, count + 1)
 
     @remembered
     def yearly(self) -> YearlyCosts:
-        prices, trips = self.scenario.costs, self.normal
-        minutes = sums(trips.station, trips.flow * trips.minutes, len(self.stations))
+        prices, minutes = self.scenario.costs, self.access_minutes[:-1]
         return YearlyCosts(
             works=self.costs().total * prices.yearly_share,
             upkeep=np.full(len(self.stations), float(prices.upkeep_per_year)),
             drivers_time=minutes * self.study.yearly_cost_per_minute,
         )
+
+    @property
+    def whole_yearly_cost(self) -> float:
+        """The stations' yearly cost, with the time of the drivers whose nearest charger is an existing one."""
+        return float(self.yearly.total.sum() + self.access_minutes[-1] * self.study.yearly_cost_per_minute)
 
     @property
     def kwh_per_day(self) -> float:
@@ -188,11 +270,18 @@ class Design(Memoized):
 
     def hourly_kwh(self, load: Floats) -> Floats:
         """Each station's energy in each hour, at these peak-hour arrivals."""
-        return hourly_energy_kwh(load, self.study.rule.day_shares, self.study.rule.charger)
+        return self.energy_kwh(hourly_arrivals(load, self.study.rule.day_shares))
+
+    def energy_kwh(self, arrivals: Floats) -> Floats:
+        """Return each station's energy in each hour, from its arrivals in each hour."""
+        kwh, types = np.zeros(arrivals.shape), self.sizes.charger
+        for each in np.unique(types).tolist():
+            kwh[types == each] = delivered_kwh(arrivals[types == each], self.study.rule.by_type[each].charger)
+        return kwh
 
     def hourly_kva(self, load: Floats) -> Floats:
         """Each station's mean draw from the grid in each hour, which cannot pass its installed power."""
-        drawn_kw = np.minimum(self.hourly_kwh(load), self.sizes.installed_kw[:, None])
+        drawn_kw = np.minimum(self.hourly_kwh(load), self.sizes.power_kw[:, None])
         return drawn_kw / self.scenario.sizing.power_factor
 
 
@@ -206,14 +295,8 @@ def _outages(
     problem: AssignmentProblem,
     with_pairs: bool = True,
 ) -> Outages:
-    seeded = study.scenario.traffic.seed is not None
-    return outage_cases(
-        problem,
-        study.arrivals,
-        study.scenario.siting.reach_min,
-        redraw=(lambda out: study.arrivals_when(stations[index].id for index in out)) if seeded else None,
-        with_pairs=with_pairs,
-    )
+    redraw, reach_min = study.redraw([site.id for site in stations]), study.scenario.siting.reach_min
+    return outage_cases(problem, study.arrivals, reach_min, redraw=redraw, with_pairs=with_pairs)
 
 
 @takes_progress(position=2)
@@ -222,8 +305,36 @@ def design_stations(study: Study, sites: Iterable[Site], *, all_pairs: bool = Tr
     scenario, stations = study.scenario, north_to_south(sites)
     check_limit("stations" if scenario.traffic.seed is None else "seeded_stations", len(stations))
     problem = study.assignment_problem(stations)
+    if study.drivers_choose:
+        return _for_drivers_who_choose(study, stations, problem)
     normal = Assigner(problem).assign(study.arrivals, np.ones(len(stations), dtype=bool))[0]
-    with_pairs = all_pairs or scenario.sizing.design_case == "n2"
+    with_pairs = all_pairs or study.design_level == 2
     design = Design(study, stations, normal, _outages(study, stations, problem, with_pairs))
     design.memo["problem"] = problem  # so that the same paths are not searched again
+    return design
+
+
+def port_search(study: Study, stations: tuple[Site, ...], choosing: Choosing, level: int) -> PortSearch:
+    """Return the search for these stations' ports. Each gains at least one, but for a charger that is required."""
+    limits = study.limits(stations)
+    serves_already = np.array([site.required for site in stations], dtype=bool) & (
+        choosing.standing[: len(stations)] > 0
+    )
+    fewest = np.minimum(np.maximum(~serves_already, limits.fewest), limits.ports - limits.existing_ports)
+    return PortSearch(choosing, study.rule, limits, fewest, level)
+
+
+def _chosen_outages(study: Study, choosing: Choosing, sized: Sized, *, with_pairs: bool) -> Outages:
+    return choosing.outages(sized.added, sized.normal, study.scenario.siting.reach_min, with_pairs=with_pairs)
+
+
+def _for_drivers_who_choose(study: Study, stations: tuple[Site, ...], problem: AssignmentProblem) -> Design:
+    check_limit("choosing_stations", len(stations))
+    choosing = Choosing.of(study, stations, problem.minutes)
+    sized = port_search(study, stations, choosing, study.design_level).run()
+    normal = choosing.trips(study, problem, choosing.settle(sized.added, choosing.outs(0), sized.normal))
+    design = Design(
+        study, stations, normal, _chosen_outages(study, choosing, sized, with_pairs=study.design_level == 2)
+    )
+    design.memo.update(problem=problem, choosing=choosing, chosen=sized)
     return design

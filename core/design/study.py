@@ -1,18 +1,22 @@
 """All that is known before any station is chosen."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
+from scipy import sparse
 from scipy.spatial import KDTree
 
 from core.demand.charging import DAYS_A_YEAR, Demand
 from core.demand.place import leaves_out_slow_charging
 from core.demand.traffic import Traffic
+from core.design.cells import cells_of, members
+from core.equipment.existing import competing
 from core.equipment.sizing_rule import SiteLimits, SizingRule
 from core.flows import assignment
 from core.flows.design_loads import DESIGN_CASES
+from core.flows.outages import NOTICEABLE
 from core.grid.routes import CableRoutes
 from core.grid.supply import SupplyPoints
 from core.residents.kerbside import Kerbside
@@ -21,13 +25,28 @@ from core.roads.area_map import AreaMap
 from core.roads.network import Network
 from core.roads.routing import RememberedRoads, Roads
 from core.roads.sites import Site, nodes_of
+from core.roads.spacing import ONE_PLACE_M
 from core.roads.through import minutes_for_drivers
 from core.runtime.arrays import Floats, Ints, sums
 from core.runtime.errors import InputError
 from core.runtime.limits import check_limit
-from core.runtime.memo import Memoized, remembered
+from core.runtime.memo import Memoized, remembered, stored
 from core.runtime.words import Note
 from core.scenario import Scenario
+
+PROFIT_RIVAL_MIN = 5.0  # assumed
+_CELLS = 384  # that drivers' choice is solved for
+_MOST_SINGLE_ORIGINS = 800  # which are not worth pooling
+_FEW_SITES = 24  # for which plain searches are quicker than a hierarchy of the roads
+_NOTICEABLE_SHARE = 0.001
+
+
+class Competitors(NamedTuple):
+    """The ticked existing chargers that drivers who choose can use as they stand."""
+
+    sites: tuple[Site, ...]
+    cell_minutes: Floats  # cells x chargers
+    least_drive: Floats  # each origin's minutes to the nearest
 
 
 @dataclass(frozen=True)
@@ -44,6 +63,8 @@ class Study(Memoized):
     notes: tuple[str, ...]
     residents: Residents | None = None
     kwh_moved_to_kerbs: float = 0.0  # a day, which `demand` no longer holds
+    outage_level: int | None = None  # that the design case `auto` came to, if it is not one station out
+    set_aside: frozenset[str] = frozenset()  # ticked sites that the goal does not choose from
 
     def with_residents(self, residents: Residents | None) -> Self:
         """What their kerbside chargers deliver is taken off the stations' demand, as far as it can be theirs."""
@@ -108,7 +129,64 @@ class Study(Memoized):
     @property
     def design_level(self) -> int:
         """How many stations may be out while the rest still cope."""
-        return DESIGN_CASES.index(self.scenario.sizing.design_case)
+        if self.outage_level is not None:
+            return self.outage_level
+        case = self.scenario.sizing.design_case
+        return 1 if case == "auto" else DESIGN_CASES.index(case)
+
+    def for_level(self, level: int) -> Self:
+        """Return this study, sized for that many stations out."""
+        twin = replace(self, outage_level=level)
+        twin.memo.adopt(self.memo)
+        return twin
+
+    @property
+    def drivers_choose(self) -> bool:
+        """Whether they weigh the drive and the queue. The paper's sizing rule has no queue for them to weigh."""
+        return self.scenario.demand.choice == "drivers" and self.scenario.sizing.rule == "queue"
+
+    @property
+    def rival_min(self) -> float | None:
+        """The drive to a rival's station that is not built yet, if drivers have one."""
+        given = self.scenario.demand.rival_min
+        return PROFIT_RIVAL_MIN if given is None and self.scenario.siting.goal == "profit" else given
+
+    @property
+    def noticeable(self) -> float:
+        """The fewest drivers an hour that are worth a remark. Of those who choose, a trace always give up."""
+        return max(NOTICEABLE, _NOTICEABLE_SHARE * float(self.arrivals.sum()) * self.drivers_choose)
+
+    @stored
+    def cell(self) -> Ints:
+        """The cell of each origin, whose drivers all choose alike."""
+        count = len(self.demand.origin_node)
+        return cells_of(self.network, self.roads, self.demand, count if count <= _MOST_SINGLE_ORIGINS else _CELLS)
+
+    @remembered
+    def cell_members(self) -> sparse.csr_array:
+        return members(self.cell, self.demand.weights)
+
+    @stored
+    def competitors(self) -> Competitors:
+        """There are none unless drivers choose."""
+        origin = self.demand.origin_node
+        if not self.drivers_choose:
+            return Competitors((), np.empty((0, 0)), np.full(len(origin), np.inf))
+        usable = [site for site in self.sites if site.ticked and site.node is not None and site.existing_ports]
+        sites = tuple(site for site in usable if competing(site, self.rule.charger)[0])
+        node = nodes_of(sites)
+        least, columns = np.full(len(origin), np.inf), [np.empty((self.cell_members.shape[0], 0))]
+        if sites:
+            few = len(sites) <= _FEW_SITES
+            for minutes in [self.roads.drive(origin, node)[0]] if few else self.roads.drive_tables(origin, node):
+                least = np.minimum(least, minutes.min(axis=0))
+                columns.append(self.cell_members @ minutes.T)
+        return Competitors(sites, np.hstack(columns), least)
+
+    @property
+    def existing_drive(self) -> Floats:
+        """Each origin's minutes to the nearest existing charger that serves it without being a station."""
+        return self.competitors.least_drive
 
     @remembered
     def roads(self) -> Roads:
@@ -125,6 +203,17 @@ class Study(Memoized):
         """Arrivals in the case with these stations out. With a seed, each case has a draw of its own."""
         return self.rule.arrivals(self.demand.kwh_per_day_when(out))
 
+    def redraw(self, ids: Sequence[str]) -> Callable[[tuple[int, ...]], Floats] | None:
+        """Return `arrivals_when` for positions among these stations; None if every case has the same arrivals."""
+        if self.scenario.traffic.seed is None:
+            return None
+        return lambda out: self.arrivals_when(ids[index] for index in out)
+
+    @property
+    def apart_m(self) -> float:
+        """The least distance between stations. Where they must fit their sites, one place is never two stations."""
+        return max(self.scenario.siting.apart_m, ONE_PLACE_M * self.scenario.sites.fit)
+
     @property
     def yearly_cost_per_minute(self) -> float:
         """What a vehicle-minute in the peak hour comes to in drivers' time over a year of such days."""
@@ -133,18 +222,26 @@ class Study(Memoized):
     @remembered
     def candidates(self) -> tuple[Site, ...]:
         """The ticked sites that can serve drivers, and required chargers even if they cannot, in order of id."""
-        usable = [site for site in self.sites if site.ticked and site.node is not None]
+        usable = [
+            site for site in self.sites if site.ticked and site.node is not None and site.id not in self.set_aside
+        ]
+        limits = self.limits(usable)
+        has_room = limits.ports > limits.existing_ports if self.drivers_choose else limits.arrivals > 0
         return tuple(
             site
-            for site, limit in zip(usable, self.limits(usable).arrivals, strict=True)
-            if limit > 0 or (site.required and site.existing_ports)
+            for site, room, arrivals in zip(usable, has_room, limits.arrivals, strict=True)
+            if (room and arrivals > 0) or (site.required and site.existing_ports)
         )
 
     @remembered
     def least_drive(self) -> Floats:
         """Each origin's minutes to its nearest candidate, whatever the range."""
+        return np.minimum(self.drive_to_nearest(self.candidates), self.existing_drive)
+
+    def drive_to_nearest(self, sites: Sequence[Site]) -> Floats:
+        """Return each origin's minutes to the nearest of these sites, whatever the range."""
         at_sites = np.full(self.network.nodes, np.inf)
-        at_sites[nodes_of(self.candidates)] = 0
+        at_sites[nodes_of(sites)] = 0
         return self.roads.graph.spread(self.roads.minutes, at_sites)[self.demand.origin_node]
 
     @remembered
@@ -181,6 +278,7 @@ class Study(Memoized):
         """The same roads and routes, with other demand at the same origins."""
         twin = replace(self, demand=demand)
         twin.memo.update(roads=self.roads, cable_routes=self.cable_routes, candidates=self.candidates)
+        twin.memo.adopt(self.memo, "cell", "cell_members", "competitors")
         return twin
 
     def assignment_problem(self, stations: tuple[Site, ...]) -> assignment.AssignmentProblem:

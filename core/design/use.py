@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.demand.growth import growth_path
+from core.design.choosing import Choosing
 from core.design.design import Design
 from core.design.study import Study
 from core.flows.use import use_shares
@@ -57,7 +58,28 @@ def expected_use(design: Design) -> Use:
     other_kw = np.maximum(standing.existing_kw - standing.existing_serving * rule.port_kw, 0).sum()
     asked = shares.sum() * study.demand.kwh_per_day.sum()
     total = min(asked, design.kwh_per_day + other_kw / rule.day_shares.max())
-    return Use(sites, ports, dc_ports, installed_kw, total * shares / (shares.sum() or 1))
+    draw_kw = rule.each(standing.charger, lambda each: min(each.charger.draw_kw, each.port_kw))
+    most_kw = np.minimum(installed_kw, ports * draw_kw) if rule.charger.kw else installed_kw
+    return Use(sites, ports, dc_ports, installed_kw, _shared_within(total, shares, HOURS_A_DAY * most_kw))
+
+
+def _shared_within(total: float, shares: Floats, most: Floats) -> Floats:
+    """Return the total split by these shares. What one has no room for goes to the others, as far as they have."""
+    is_full = np.zeros(len(shares), dtype=bool)
+    while True:
+        left = (total - most[is_full].sum()) * shares / (shares[~is_full].sum() or 1)
+        if not (over := ~is_full & (left > most)).any():
+            return np.where(is_full, most, left)
+        is_full |= over
+
+
+def chosen_use(design: Design, kwh_per_day: Floats) -> Use:
+    """Return the use where drivers choose, from the energy of each station and then of each competing charger."""
+    sites, sizes, others = design.stations + design.choosing.others, design.sizes, design.choosing.others
+    standing, added = design.study.limits(sites), np.append(sizes.ports_to_add, np.zeros(len(others), dtype=int))
+    dc_ports = standing.existing_dc_ports + added * (design.study.rule.charger.current != "ac")
+    installed_kw = np.append(sizes.installed_kw, standing.existing_kw[len(design.stations) :])
+    return Use(sites, standing.existing_ports + added, dc_ports, installed_kw, kwh_per_day)
 
 
 def use_today(study: Study) -> dict[str, float]:
@@ -65,12 +87,22 @@ def use_today(study: Study) -> dict[str, float]:
     built = _chargers(study)
     if not built:
         return {}
+    if study.drivers_choose:
+        return _chosen_today(study)
     standing = study.limits(built)
     shares = use_shares(
         _minutes_to(study, built), study.demand.weights, standing.existing_ports, standing.existing_dc_ports
     )
     kwh = shares * study.demand.kwh_per_day.sum() * growth_path(study.scenario).of_demand[0]
     return {site.id: each for site, each in zip(built, kwh.tolist(), strict=True)}
+
+
+def _chosen_today(study: Study) -> dict[str, float]:
+    """Only the chargers that compete for the plan's drivers have a figure."""
+    today, shares = Choosing.of(study, (), np.empty((len(study.arrivals), 0))), study.rule.day_shares
+    queues = today.queues(np.empty(0, dtype=int), np.ones((HOURS_A_DAY, today.chargers), dtype=bool))
+    hours = today.market.settle(queues, shares / shares.max() * growth_path(study.scenario).of_demand[0])
+    return {site.id: today.kwh * cars for site, cars in zip(today.others, hours.load.sum(axis=0).tolist(), strict=True)}
 
 
 def measured_against_expected(study: Study) -> tuple[float, float] | None:

@@ -15,6 +15,11 @@ class Charger:
     port_price_usd: float | None
     current: Literal["ac", "dc"] | None = None
 
+    @property
+    def draw_kw(self) -> float:
+        """The mean power of a car while it holds a port."""
+        return self.kwh / self.hours
+
 
 # Power and time: the paper's Table 3, but for `rapid` (means of the DESL-EPFL sessions).
 # The energy of `slow` and `swap` is assumed. Prices: ICCT EV CHARGE v1.2, without grid works.

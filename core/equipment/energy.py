@@ -26,8 +26,12 @@ def spill_shares(hours: float) -> Floats:
     return np.diff(ramp(0) - ramp(1) - ramp(hours) + ramp(hours + 1)) / hours
 
 
-def hourly_energy_kwh(peak_arrivals: Floats, day_shares: Floats, charger: Charger) -> Floats:
-    """Stations x 24 hours. Charges run on past midnight into the same day's morning."""
-    arrivals = hourly_arrivals(peak_arrivals, day_shares)
+def delivered_kwh(arrivals: Floats, charger: Charger) -> Floats:
+    """Return stations x 24 hours of energy from their arrivals. Charges run on past midnight into the same morning."""
     spilt = [share * np.roll(arrivals, later, axis=-1) for later, share in enumerate(spill_shares(charger.hours))]
     return charger.kwh * np.sum(spilt, axis=0)
+
+
+def hourly_energy_kwh(peak_arrivals: Floats, day_shares: Floats, charger: Charger) -> Floats:
+    """Return `delivered_kwh` for stations whose arrivals follow the day's curve."""
+    return delivered_kwh(hourly_arrivals(peak_arrivals, day_shares), charger)

@@ -1,5 +1,6 @@
 """Ports that are built already, and what they are worth to a plan's drivers."""
 
+import math
 from typing import NamedTuple
 
 from core.equipment.chargers import Charger
@@ -56,3 +57,17 @@ def _dc_part(kw: float, dc: int, ac: int) -> float:
         return 0.0
     usual = min(USUAL_DC_KW * dc, kw - LEAST_AC_KW * ac)
     return max(kw - USUAL_AC_KW * ac, usual, kw * dc / (dc + ac))
+
+
+def competing(site: Site, charger: Charger) -> tuple[int, float]:
+    """Return the site's ports that drivers who want this type of charger choose among, and the kW that they draw.
+
+    Fast and slow charging are separate markets. A car draws no more from any port than from one of the plan's own.
+    """
+    existing = existing_at(site, charger)
+    ports, kw = existing.ports - existing.dc_ports, (existing.serving - existing.dc_ports) * (charger.kw or 0.0)
+    if charger.current == "dc":
+        ports, kw = existing.dc_ports, existing.serving * (charger.kw or 0.0)
+    elif charger.current is None:
+        ports, kw = int(existing.serving), math.inf
+    return (ports, min(kw, ports * charger.draw_kw)) if kw > 0 else (0, 0.0)

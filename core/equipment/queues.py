@@ -1,6 +1,7 @@
 """Ports for a flow of arrivals: by a queue's waits, or by the paper's Eq. 32."""
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -11,7 +12,9 @@ from scipy.special import gammaincc, gammaln, xlogy
 from core.runtime.arrays import Floats, Ints
 from core.runtime.errors import InputError
 
+GIVE_UP_MIN = 30.0  # assumed: what a driver loses by finding no working port, or by not charging at all
 _HALVINGS = 45
+_RARE_SDS = 6
 
 
 def _require(name: str, value: float, *, positive: bool = False) -> None:
@@ -59,6 +62,13 @@ def share_waiting(ports: ArrayLike, busy: ArrayLike, hours: float, *, wait_min: 
     return erlang_c(ports, busy) * np.exp(-spare * wait_min / 60 / (hours * (1 + cv**2) / 2))
 
 
+def binomial_chance(count: ArrayLike, trials: ArrayLike, chance: float) -> Floats:
+    """Return the probability of exactly `count` events in these trials."""
+    count, others = np.asarray(count), np.maximum(np.subtract(trials, count), 0)
+    ways = gammaln(np.add(trials, 1)) - gammaln(count + 1) - gammaln(others + 1)
+    return np.where(count <= trials, np.exp(ways + xlogy(count, chance) + xlogy(others, 1 - chance)), 0.0)
+
+
 class WaitTarget(NamedTuple):
     """That `share` of the drivers wait at most `wait_min`, when charges last `hours` with a spread of `cv`."""
 
@@ -66,9 +76,41 @@ class WaitTarget(NamedTuple):
     wait_min: float
     share: float
     cv: float
+    uptime: float = 1.0  # the chance that a port works
 
     def late_share(self, ports: ArrayLike, busy: ArrayLike) -> Floats:
-        return share_waiting(ports, busy, self.hours, wait_min=self.wait_min, cv=self.cv)
+        """Return the share who wait too long, which is everyone while too few ports work."""
+
+        def late(working: Floats) -> Floats:
+            return share_waiting(working, busy, self.hours, wait_min=self.wait_min, cv=self.cv)
+
+        return np.maximum(self._over_states(ports, busy, late), late(np.multiply(ports, self.uptime)))
+
+    def mean_wait_min(self, ports: ArrayLike, busy: ArrayLike) -> Floats:
+        """Return the mean wait, which is infinite where arrivals outrun the ports that work on average.
+
+        While too few ports work, drivers lose `GIVE_UP_MIN`.
+        """
+
+        def wait(working: Floats) -> Floats:
+            queued_min = erlang_c(working, busy) * 60 * self.hours * (1 + self.cv**2) / 2
+            spare = working - np.asarray(busy, dtype=float)
+            return np.divide(queued_min, spare, out=np.where(queued_min > 0, np.inf, 0.0), where=spare > 0)
+
+        patient = self._over_states(ports, busy, lambda working: np.minimum(wait(working), GIVE_UP_MIN))
+        return np.maximum(patient, wait(np.multiply(ports, self.uptime)))
+
+    def _over_states(self, ports: ArrayLike, busy: ArrayLike, figure: Callable[[Floats], Floats]) -> Floats:
+        """Return the mean of a figure over the number of ports that work, which is binomial."""
+        ports = np.broadcast_arrays(np.asarray(ports, dtype=float), busy)[0]
+        if self.uptime == 1:
+            return figure(ports)
+        whole = np.maximum(np.ceil(ports - 1e-9), 1)
+        usually_broken = (most := whole.max(initial=1)) * (1 - self.uptime)
+        broken = np.arange(min(most, usually_broken + _RARE_SDS * (usually_broken**0.5 + 1)) + 1)
+        broken = broken.reshape(-1, *[1] * ports.ndim)
+        chances = binomial_chance(broken, whole, 1 - self.uptime)
+        return (chances * figure(ports * np.maximum(1 - broken / whole, 0))).sum(axis=0)
 
     def ports_to_add(self, busy: Floats, standing: Floats | float = 0.0) -> Ints:
         """The fewest that meet the target, beside those that are there."""

@@ -73,7 +73,7 @@ def stations(plan: Plan, with_pairs: bool = True) -> pd.DataFrame:
             "all_at_once_kw": all_at_once_kw(sizes.load, rule.port_kw),
             "substation_id": np.array([*(site.id for site in study.substations), ""])[plan.grid.substation],
             "cost": costs.total,
-            **{f"cost_{part}": values for part, values in vars(costs).items()},
+            **{f"cost_{part}": values for part, values in list(vars(costs).items())[:4]},
             "yearly_cost": plan.yearly.total,
             "yearly_drivers_time": plan.yearly.drivers_time,
             "expected_kwh_per_day": expected_kwh,

@@ -33,6 +33,7 @@ class Outages:
     single: Floats  # what each station's outage adds to them
     joint: sparse.csr_array  # what each pair adds to its two singles, in the order of `pairs`
     has_pairs: bool = True  # or else `joint` was not solved for, and only N-0 and N-1 hold
+    late: Floats | None = None  # of a built plan: the drivers served late in N-0, each N-1 case and each pair
 
     @property
     def stations(self) -> int:
@@ -100,7 +101,7 @@ def outage_cases(
         cases = without_limits(nearest, minutes, arrivals, problem.stations, reach_min)
         if _within_limits(problem, cases, nearest, arrivals):
             return cases
-    return _case_by_case(problem, arrivals, reach_min, redraw, with_pairs)
+    return case_by_case(problem, arrivals, reach_min, redraw, with_pairs, np.arange(problem.stations), problem.stations)
 
 
 @compiled
@@ -161,26 +162,32 @@ def _within_limits(problem: AssignmentProblem, cases: Outages, nearest: Ints, ar
     return not len(problem.over_limit(problem.section_flow(origin, nearest[rank, origin], arrivals[origin])))
 
 
-def _case_by_case(
+def case_by_case(
     problem: AssignmentProblem,
     arrivals: Floats,
     reach_min: float,
     redraw: Callable[[tuple[int, ...]], Floats] | None,
     with_pairs: bool,
+    of_column: Ints,
+    stations: int,
 ) -> Outages:
-    assigner, stations = Assigner(problem), problem.stations
+    """Solve each case under every limit. A station may stand in several of the problem's columns."""
+    assigner = Assigner(problem)
 
     def solve(out: tuple[int, ...], warm: Shipments | None) -> tuple[Floats, Assignment, Shipments]:
-        is_open = np.ones(stations, dtype=bool)
-        is_open[list(out)] = False
+        is_open = ~np.isin(of_column, out)
         result, trips = assigner.assign(redraw(out), is_open) if redraw else assigner.assign(arrivals, is_open, warm)
         totals = [result.unserved, result.vehicle_minutes, result.beyond(reach_min)]
-        return np.append(result.load, totals), result, trips
+        return np.append(sums(of_column, result.load, stations), totals), result, trips
 
     def started_from(trips: Shipments, outs: list[int]) -> Iterable[Shipments | None]:
         if redraw:
             return [None] * len(outs)
-        return _reshipped(problem, trips, outs) if len(trips.flow) > _TRIPS_WORTH_THREADS else [trips] * len(outs)
+        return (
+            _reshipped(problem, trips, outs, of_column)
+            if len(trips.flow) > _TRIPS_WORTH_THREADS
+            else [trips] * len(outs)
+        )
 
     normal, base, base_trips = solve((), None)
     single = np.empty((stations, stations + 3))
@@ -196,7 +203,8 @@ def _case_by_case(
         if not with_pairs:
             continue
         if not (redraw or base.detours or result.detours):
-            touched[last] = (trips.price != base_trips.price)[:-1] | _changed(base, result, stations)
+            is_changed = (trips.price != base_trips.price)[:-1] | _changed(base, result, len(of_column))
+            touched[last] = sums(of_column, 1.0 * is_changed, stations) > 0
             added[last] = (result.section_flow - base.section_flow)[fillable] / np.maximum(room[fillable], 1e-9)
         linked = (touched[:last] & touched[last]).any(axis=1)
         # Outages that are apart may still share a road, and fill it between them.
@@ -214,11 +222,11 @@ def _case_by_case(
     return Outages(normal, single, joint, has_pairs=with_pairs)
 
 
-def _reshipped(problem: AssignmentProblem, trips: Shipments, outs: list[int]) -> Iterable[Shipments]:
+def _reshipped(problem: AssignmentProblem, trips: Shipments, outs: list[int], of_column: Ints) -> Iterable[Shipments]:
     """With each of these stations out as well, under station limits alone: the slow part, which threads share."""
 
     def without(out: int) -> Shipments:
-        return reship(problem.cost, trips, problem.station_limit, np.arange(problem.stations) != out)
+        return reship(problem.cost, trips, problem.station_limit, of_column != out)
 
     return in_threads(without, outs, _CASES_AHEAD)
 

@@ -1,27 +1,64 @@
 """A built plan with some stations switched off. Nothing moves or is resized.
 
-A station takes drivers up to what its ports serve under the sizing rule. It takes more, up to 95 % utilisation, only
-where that saves them more than the acceptable wait. The rest go elsewhere, or unserved.
+Whatever is said of an outage, a load, a wait, a day's energy or a substation's peak is read from a `State`.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from core.design.design import Design
+from core.design.built import ROUNDING
+from core.design.design import REACH_ROUNDING, Design
+from core.equipment.energy import hourly_arrivals
+from core.equipment.sizing_rule import Waits
 from core.flows.assignment import Assigner, Assignment
 from core.residents.kerbside import KerbsideState
-from core.runtime.arrays import Bools, Floats, sums
+from core.runtime.arrays import Bools, Floats
 
-_ROUNDING = 1e-6
+
+class Service(NamedTuple):
+    """How drivers fare. The four add up to all who come."""
+
+    in_time: float = 0.0  # served within the acceptable wait, at a station or an existing charger
+    late: float = 0.0  # served after a longer one
+    unserved: float = 0.0
+    at_rivals: float = 0.0  # that are not built yet
+
+    @property
+    def drivers(self) -> float:
+        return self.in_time + self.late + self.unserved + self.at_rivals
+
+    @property
+    def served_share(self) -> float:
+        """Of all the drivers, by anyone, in time or late."""
+        return 1 - self.unserved / (self.drivers or 1)
+
+    @property
+    def late_share(self) -> float:
+        """Of all the drivers."""
+        return self.late / (self.drivers or 1)
+
+
+class _Day(NamedTuple):
+    peak: Assignment
+    waits: Waits
+    service: Service
+    arrivals: Floats  # stations x hours
+    day_service: Service
+    others_kwh: Floats
+
+
+def _nothing() -> Floats:
+    return np.empty(0)
 
 
 @dataclass(frozen=True)
 class State:
-    """How the plan, as built, copes with an outage. Arrays have one value a station."""
+    """How the plan, as built, copes with an outage. Arrays have one value a station, in the peak hour."""
 
-    off: tuple[str, ...]  # the ids given that name one of the plan's stations, substations or kerbside chargers
+    off: tuple[str, ...]  # the ids given that name one of the plan's stations, substations or other chargers
     is_open: Bools
     arrivals: Floats  # at each origin
     assignment: Assignment  # whose `load` is what each station serves
@@ -31,6 +68,13 @@ class State:
     wait_min: Floats  # the mean; infinite where arrivals outrun the ports
     late_share: Floats  # of drivers, who wait longer than is acceptable
     kerbside: KerbsideState | None
+    service: Service = field(default_factory=Service)
+    day_service: Service = field(default_factory=Service)  # over the whole day
+    hourly_arrivals: Floats = field(default_factory=_nothing)  # stations x hours
+    hourly_kwh: Floats = field(default_factory=_nothing)
+    others_kwh_per_day: Floats = field(default_factory=_nothing)  # of `Choosing.others`, where drivers choose
+    nearest_min: Floats = field(default_factory=_nothing)  # each origin's drive to a charger that is on, or infinite
+    reach_min: float = 0.0
 
     @property
     def level(self) -> str:
@@ -40,47 +84,122 @@ class State:
     def turned_away(self) -> Floats:
         """The drivers that each station has no room for, who go elsewhere or unserved."""
         short = self.asked - self.assignment.load
-        return np.where(short > _ROUNDING, short, 0.0)
+        return np.where(short > ROUNDING, short, 0.0)
+
+    @property
+    def kwh_per_day(self) -> Floats:
+        """Each station's energy, which is the sum of its hours."""
+        return self.hourly_kwh.sum(axis=1)
+
+    @property
+    def nearest_drive_min(self) -> float | None:
+        """The mean drive to the nearest station or existing charger that is on; None if nobody has one in range."""
+        in_range = np.isfinite(self.nearest_min) & (self.arrivals > 0)
+        return (
+            float(np.average(self.nearest_min[in_range], weights=self.arrivals[in_range])) if in_range.any() else None
+        )
+
+    @property
+    def within_reach_share(self) -> float:
+        """Of all the drivers, who have one within reach, whether or not it has room for them."""
+        return float(self.arrivals @ (self.nearest_min <= self.reach_min * REACH_ROUNDING) / (self.arrivals.sum() or 1))
 
 
 def run(design: Design, outage: Iterable[str]) -> State:
-    """With these stations and substations off. With none off, the flows are the design's own."""
-    study, ids = design.study, np.array(design.ids)
+    """Return the state with these stations, substations and other chargers off, by id."""
+    study, ids = design.study, np.array(design.ids, dtype=str)
     substations = [site.id for site in study.substations]
-    known = {*design.ids, *substations, *(study.kerbside.ids if study.kerbside else ())}
+    others = design.choosing.others if study.drivers_choose else ()
+    known = {*design.ids, *substations, *(site.id for site in others), *(study.kerbside.ids if study.kerbside else ())}
     off = tuple(name for name in dict.fromkeys(outage) if name in known)
     is_open = ~np.isin(ids, off) & ~np.isin(design.grid.substation, np.flatnonzero(np.isin(substations, off)))
-    result, arrivals = design.normal, study.arrivals
-    by_rule, at_most = study.rule.room(design.sizes)
-    if not is_open.all():
-        warm = design.problem.all_up(arrivals) if design.scenario.traffic.seed is None else None
-        arrivals = study.arrivals_when(ids[~is_open].tolist())
-        result = Assigner(design.problem).assign(arrivals, is_open, warm)[0]
-        site_is_full = result.load >= design.problem.station_limit * (1 - _ROUNDING)
-        if (is_open & (site_is_full | (result.load > by_rule * (1 + _ROUNDING)))).any():
-            result = _on_built_ports(design, arrivals, by_rule * is_open, at_most * is_open)
-    waits = study.rule.waits(result.load, design.sizes.serving_ports)
+    arrivals = study.arrivals if is_open.all() or study.drivers_choose else study.arrivals_when(ids[~is_open].tolist())
+    if study.drivers_choose:
+        day = _as_drivers_choose(design, np.append(is_open, [site.id not in off for site in others]).astype(bool))
+    else:
+        day = _as_dispatched(design, arrivals, is_open)
+    load, by_rule = day.peak.load, design.built.by_rule
     return State(
         off=off,
         is_open=is_open,
         arrivals=arrivals,
-        assignment=result,
-        asked=design.problem.nearest_load(arrivals, is_open),
-        overflow=np.where(result.load > by_rule * (1 + _ROUNDING), result.load - by_rule, 0.0),
-        utilisation=waits.utilisation,
-        wait_min=waits.mean_min,
-        late_share=waits.late_share,
+        assignment=day.peak,
+        asked=load if study.drivers_choose else design.problem.nearest_load(arrivals, is_open),
+        overflow=np.where(load > by_rule * (1 + ROUNDING), load - by_rule, 0.0),
+        utilisation=day.waits.utilisation,
+        wait_min=day.waits.mean_min,
+        late_share=day.waits.late_share,
         kerbside=study.kerbside.state(off) if study.kerbside else None,
+        service=day.service,
+        day_service=day.day_service,
+        hourly_arrivals=day.arrivals,
+        hourly_kwh=design.energy_kwh(day.arrivals),
+        others_kwh_per_day=day.others_kwh,
+        nearest_min=_nearest_min(design, is_open, off),
+        reach_min=design.scenario.siting.reach_min,
     )
 
 
-def _on_built_ports(design: Design, arrivals: Floats, by_rule: Floats, at_most: Floats) -> Assignment:
-    """Each station stands twice in the problem: for its room under the rule, and for the rest at a penalty."""
-    count = len(by_rule)
-    room = np.append(by_rule, at_most - by_rule)
-    penalty_min = np.repeat([0.0, design.scenario.sizing.wait_min + _ROUNDING], count)
-    used = np.flatnonzero(room > 0)
-    problem = design.problem.with_columns(used % count, room[used], penalty_min[used])
-    result = Assigner(problem).assign(arrivals, np.ones(len(used), dtype=bool))[0]
-    station = used[result.station] % count
-    return replace(result, station=station, load=sums(station, result.flow, count))
+def _nearest_min(design: Design, is_open: Bools, off: tuple[str, ...]) -> Floats:
+    if not off:
+        return design.nearest_min
+    study = design.study
+    to_stations = design.problem.minutes.compress(is_open, axis=1).min(axis=1, initial=np.inf)
+    is_off = {*off, *np.array(design.ids, dtype=str)[~is_open].tolist()}
+    standing = study.competitors.sites if study.drivers_choose else ()
+    if not any(site.id in is_off for site in standing):
+        return np.minimum(to_stations, study.existing_drive)
+    return np.minimum(to_stations, study.drive_to_nearest([site for site in standing if site.id not in is_off]))
+
+
+def _as_dispatched(design: Design, arrivals: Floats, is_open: Bools) -> _Day:
+    """The dispatcher's split of the peak hour holds all day."""
+    rule, sizes, result = design.study.rule, design.sizes, design.normal
+    if not is_open.all():
+        warm = design.problem.all_up(arrivals) if design.scenario.traffic.seed is None else None
+        result = Assigner(design.problem).assign(arrivals, is_open, warm)[0]
+    if not design.built.holds(np.where(is_open, result.load, np.nan)):
+        result = design.built.assign(arrivals, is_open)
+    waits, by_hour = (
+        rule.waits(result.load, sizes.serving_ports, sizes.charger),
+        hourly_arrivals(result.load, rule.day_shares),
+    )
+    late = float(result.load @ waits.late_share)
+    late_all_day = float((by_hour.T * rule.waits(by_hour.T, sizes.serving_ports, sizes.charger).late_share).sum())
+    return _Day(
+        peak=result,
+        waits=waits,
+        service=Service(float(result.load.sum()) - late, late, result.unserved),
+        arrivals=by_hour,
+        day_service=Service(float(by_hour.sum()) - late_all_day, late_all_day, float(rule.per_day(result.unserved))),
+        others_kwh=_nothing(),
+    )
+
+
+def _as_drivers_choose(design: Design, is_on: Bools) -> _Day:
+    """Each hour has its own equilibrium. `is_on` has a value for every charger."""
+    study, choosing, count = design.study, design.choosing, len(design.stations)
+    scale = study.rule.day_shares / study.rule.day_shares.max()
+    queues, peak_hour = choosing.queues(design.sizes.ports_to_add, np.tile(is_on, (len(scale), 1))), int(scale.argmax())
+    hours = choosing.market.settle(queues, scale, design.chosen.normal)
+    peak = hours.among(np.array([peak_hour]))
+
+    # Cars that stay for hours hold their ports into the next, so the quieter hours cannot all run as full as the peak.
+    most_a_day = len(scale) * 60 * study.rule.target.uptime * queues.ports[0] / np.maximum(queues.stay_min[0], ROUNDING)
+    off_peak = hours.load.sum(axis=0) - peak.load[0]
+    kept = np.minimum(np.maximum(most_a_day - peak.load[0], 0) / np.maximum(off_peak, ROUNDING**2), 1)
+    by_hour = hours.load * np.where(np.arange(len(scale))[:, None] == peak_hour, 1, kept)
+
+    def service(load: Floats, found_load: Floats, late_share: Floats, unserved: Floats, at_rivals: Floats) -> Service:
+        late, crowded_out = float((load * late_share).sum()), float((found_load - load).sum())
+        return Service(float(load.sum()) - late, late, float(unserved.sum()) + crowded_out, float(at_rivals.sum()))
+
+    busy, ports = (peak.load * queues.busy_per_arrival[0])[0, :count], queues.ports[0, :count]
+    return _Day(
+        peak=design.normal if is_on.all() else choosing.trips(study, design.problem, peak),
+        waits=Waits(busy / np.maximum(ports, 1), peak.wait_min[0, :count], peak.late_share[0, :count]),
+        service=service(peak.load, peak.load, peak.late_share, peak.unserved, peak.at_rivals),
+        arrivals=by_hour.T[:count],
+        day_service=service(by_hour, hours.load, hours.late_share, hours.unserved, hours.at_rivals),
+        others_kwh=choosing.kwh * by_hour.sum(axis=0)[count:],
+    )

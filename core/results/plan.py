@@ -4,8 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Self
 
+import numpy as np
+
 from core.design.design import Design
-from core.design.use import Use, expected_use
+from core.design.use import Use, chosen_use, expected_use
 from core.operation.state import State, run
 from core.results.notebook import NotebookViews
 from core.results.ranges import Ranges, ranges_of
@@ -37,7 +39,14 @@ class Plan(NotebookViews, Design):
 
     @stored
     def use(self) -> Use:
-        return expected_use(self)
+        if not self.study.drivers_choose:
+            return expected_use(self)
+        return chosen_use(self, np.append(self.normal_state.kwh_per_day, self.normal_state.others_kwh_per_day))
+
+    @remembered
+    def normal_state(self) -> State:
+        """The plan as it runs with everything on."""
+        return run(self, ())
 
     @stored
     def ranges(self) -> Ranges:
@@ -49,4 +58,5 @@ class Plan(NotebookViews, Design):
 
     def state(self, outage: Iterable[str] | None = None) -> State:
         """The plan as it runs with these stations and substations off, by id; by default, the scenario's."""
-        return run(self, self.scenario.outage if outage is None else outage)
+        off = tuple(self.scenario.outage if outage is None else outage)
+        return run(self, off) if off else self.normal_state

@@ -13,7 +13,7 @@ from scipy.special import ndtri
 from core.demand.counts.checks import RANGE_SDS
 from core.demand.uncertainty import Errors
 from core.design.design import Design
-from core.equipment.costs import equipment_costs
+from core.equipment.costs import priced_equipment
 from core.equipment.sizing_rule import SiteLimits
 from core.flows.outages import NOTICEABLE
 from core.runtime.arrays import Floats, Ints
@@ -97,6 +97,8 @@ def _needs(design: Design, factors: Floats) -> tuple[Ints, Floats]:
         load = np.maximum(load, design.problem.nearest_load(design.study.arrivals, np.ones(len(load), dtype=bool)))
     limits, loads = SiteLimits._make(np.tile(each, len(factors)) for each in design.limits), (factors * load).ravel()
     needs_one = np.tile(design.sizes.ports_to_add > 0, len(factors)) & (limits.existing_serving == 0)
-    sizes = rule.sizes_with(np.maximum(rule.ports(loads, limits.existing_serving), needs_one), loads, limits)
-    equipment = np.add(*equipment_costs(sizes, rule.charger, design.scenario.costs)).reshape(factors.shape)
+    sizes = rule.sizes_with(
+        np.maximum(rule.ports(loads, limits.existing_serving, limits.charger), needs_one), loads, limits
+    )
+    equipment = priced_equipment(sizes, rule, design.scenario.costs).total.reshape(factors.shape)
     return sizes.ports.reshape(factors.shape), equipment.sum(axis=1) + costs.site.sum() + costs.trench.sum()

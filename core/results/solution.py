@@ -30,6 +30,7 @@ def solution_of(plan: Plan) -> Solution:
         unserved=siting.unserved,
         fewest_bound=siting.fewest_bound,
         reach_for_all_min=siting.reach_for_all_min,
+        secure_cost=siting.secure_cost,
     )
     return Solution(
         stations=tuple(plan.ids),

@@ -1,7 +1,7 @@
 """An area's roads and mapped places, ready to plan on."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
@@ -12,6 +12,7 @@ from core.inputs.workspace import Workspace
 from core.roads.junctions import with_junctions_for
 from core.roads.network import Network, build_network
 from core.roads.sites import Site, districts_in, mapped_sites, own_sites, places_in, ticked_sites, together
+from core.roads.spacing import with_hubs_merged
 from core.runtime.storage import digest
 from core.scenario import Scenario
 from core.scenario.area import area_shape
@@ -33,6 +34,7 @@ class AreaMap:
     extract: str | None  # the id of the extract that they came from
     notes: tuple[str, ...]
     districts: tuple[District, ...] = ()
+    outlines: dict[str, bytes] = field(default_factory=dict)  # of the places that have one, by id, as WKB
 
     def with_junctions_for_own(self, scenario: Scenario) -> "AreaMap":
         """With a junction for each of the planner's sites and substations that stands beside a long road."""
@@ -78,6 +80,7 @@ def load_area_map(settings: AreaSettings, workspace: Workspace) -> AreaMap:
             extract=source.key if source.is_extract else None,
             notes=tuple(notes),
             districts=districts_in(data, area),
+            outlines={place.id: place.shape.wkb for place in places_in(data, area) if place.shape.area},
         )
 
     return workspace.cache.remember(f"area_map/{digest(source.key, settings.polygon)}", build)
@@ -86,4 +89,5 @@ def load_area_map(settings: AreaSettings, workspace: Workspace) -> AreaMap:
 def sites_of(area_map: AreaMap, settings: SiteSettings, kept: Collection[str] = ()) -> tuple[Site, ...]:
     """The mapped sites and the planner's own, with their ticks. `kept` are the ids of a saved plan's stations."""
     mapped = [site for site in area_map.places if site.kind != "substation"]
-    return ticked_sites(together(mapped, own_sites(settings.custom, area_map.network, area_map.area)), settings, kept)
+    sites = ticked_sites(together(mapped, own_sites(settings.custom, area_map.network, area_map.area)), settings, kept)
+    return with_hubs_merged(sites, area_map.network) if settings.fit else sites

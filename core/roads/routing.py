@@ -182,7 +182,7 @@ class RememberedRoads(Roads):
     known: dict[int, tuple[Floats, Ints]] = field(default_factory=dict)
 
     def drive(self, origin_node: Ints, site_node: Ints, ceiling: Floats | None = None) -> tuple[Floats, Ints]:
-        if ceiling is not None:
+        if ceiling is not None or not len(site_node):
             return super().drive(origin_node, site_node, ceiling)
         if new := sorted(set(site_node.tolist()) - set(self.known)):
             self.known.update(zip(new, zip(*super().drive(origin_node, np.array(new)), strict=True), strict=True))

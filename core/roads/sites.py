@@ -13,6 +13,7 @@ from core.inputs.osm.power import Supply
 from core.roads.junctions import SNAP_M, nearest_nodes, nodes_beyond_closures
 from core.roads.names import Naming, distinct_names, districts_at, streets_at
 from core.roads.network import Network
+from core.roads.room import UNKNOWN_SIZE, Room, rooms_of
 from core.runtime.arrays import Ints
 from core.runtime.errors import InputError, NoSitesError
 from core.runtime.geometry import LocalMetres
@@ -62,6 +63,13 @@ class Site:
     offered: bool = True  # False for street parking, garages and chargers that are not for cars
     kept: bool = False  # a station of the saved plan
     far_node: int | None = None  # of a site on a closed or cut-off road: where it joins if it must have a station
+    access: str = ""  # as mapped, such as "customers"
+    operator: str = ""
+    room: Room = UNKNOWN_SIZE  # which limits it only where `sites.fit` is on
+    hub_of: tuple[str, ...] = ()  # the ids of other chargers that stand with it, whose ports it includes
+    ports: int | None = None  # exactly so many, by the planner's choice
+    charger: str | None = None  # the type of its new ports, if not the plan's
+    substation: str | None = None  # the id of the one that the planner has it fed from
     mapped_as: tuple[str, ...] = ()  # of the planner's charger: the ids of the mapped ones that it stands for
 
     @property
@@ -134,6 +142,7 @@ def _joined(places: Sequence[Place], network: Network, districts: Sequence[Distr
     far_nodes = nodes_beyond_closures(network, shapes[unjoined]) if unjoined else {}
     far_node_of = {unjoined[index]: node for index, node in far_nodes.items()}
     around = zip(places, streets_at(network, nodes, centres), districts_at(network, districts, centres), strict=True)
+    rooms = rooms_of(places, network)
     names = distinct_names(
         [
             Naming(
@@ -158,6 +167,9 @@ def _joined(places: Sequence[Place], network: Network, districts: Sequence[Distr
             existing_dc_ports=place.ports.dc,
             existing_kw=place.ports.kw,
             supply=place.supply,
+            access=place.access,
+            operator=place.operator,
+            room=rooms[index],
         )
         for index, place in enumerate(places)
     ]
@@ -189,7 +201,7 @@ def together(mapped: Sequence[Site], own: Sequence[Site]) -> list[Site]:
     for site in own:
         twin = by_id.get(site.id)
         unmoved = twin and max(abs(twin.lon - site.lon), abs(twin.lat - site.lat)) < _SAME_PLACE_DEGREES
-        same = replace(site, id=twin.id, spaces=twin.spaces) if twin else site
+        same = replace(site, id=twin.id, spaces=twin.spaces, room=twin.room) if twin else site
         if twin and site.existing_dc_ports is None and site.existing_kw is None:
             mapped_ports = _with_ports(twin, site.existing_ports)
             same = replace(same, existing_dc_ports=mapped_ports.existing_dc_ports, existing_kw=mapped_ports.existing_kw)
@@ -230,8 +242,12 @@ def ticked_sites(sites: Sequence[Site], settings: SiteSettings, kept: Collection
     """All sites in order of id, with the planner's ticks and figures. `kept` are a saved plan's stations."""
     required, included, excluded = set(settings.required), {*settings.included, *kept}, set(settings.excluded)
     result = []
+    malls = (site for site in sites if site.kind == "mall" and site.node is not None and site.id not in excluded)
+    ticked_malls = {site.id for site in malls if is_ticked_by_default(site, settings.kinds) or site.id in included}
     for site in sorted(_each_charger_once(sites, {*required, *included, *settings.edits}), key=lambda site: site.id):
         by_default = is_ticked_by_default(site, settings.kinds)
+        if settings.fit and site.room.part_of in ticked_malls:
+            site, by_default = replace(site, offered=False), False
         ticked = site.id in required or (site.id not in excluded and (by_default or site.id in included))
         site = _edited(site, settings.edits.get(site.id))
         site = replace(site, ticked=ticked, required=site.id in required, kept=site.id in kept)
@@ -287,7 +303,9 @@ def check_sites(sites: Sequence[Site], settings: SiteSettings) -> list[str]:
             f"Mapped chargers within {_SAME_CHARGER_M:.0f} m of one of yours are taken to be the same, and count "
             f"once, with your figures: {listed([site for site in sites if site.mapped_as])}."
         )
-    if unknown := sorted({*settings.excluded, *settings.included, *settings.edits} - {*by_id, *repeated}):
+    if in_hubs := {site_id for site in sites for site_id in site.hub_of}:
+        notes.append(f"Chargers that stand together count as one: {listed([site for site in sites if site.hub_of])}.")
+    if unknown := sorted({*settings.excluded, *settings.included, *settings.edits} - {*by_id, *repeated, *in_hubs}):
         notes.append(f"Ticks or details for sites that are not in this area have no effect: {listed(unknown)}.")
     return notes
 

@@ -1,6 +1,5 @@
 """How much input is accepted. `CHARGEPLAN_MAX_<NAME>` in the environment overrides a limit."""
 
-
 from core.runtime.environment import env_number
 from core.runtime.errors import LimitError
 
@@ -17,6 +16,7 @@ LIMITS: dict[str, tuple[int, str, str]] = {
     "stations": (1_000, "stations", "Ask for fewer stations, or allow a longer reach."),
     "routes": (60_000_000, "routes (stations × intersections)", "Ask for fewer stations, or draw a smaller area."),
     "seeded_stations": (150, "stations with a random seed", "Clear the seed or ask for fewer stations."),
+    "choosing_stations": (300, "stations for drivers who choose", "Ask for fewer stations, or use a dispatcher."),
     "upload_mb": (200, "MB in the file", "Cut the file down to the region."),
     "unpacked_mb": (1_000, "MB once unpacked", "Cut the file down to the region."),
     "scenario_mb": (10, "MB in the scenario", "Remove sites or counts that lie outside the area."),

@@ -124,6 +124,18 @@ class DemandSettings(Settings):
         ge=100,
         le=1e6,
     )
+    choice: Literal["dispatch", "drivers"] = setting(
+        "dispatch", "Who picks the station", "A dispatcher, as in the paper, or drivers by the drive and the queue."
+    )
+    rival_min: float | None = setting(
+        None,
+        "Rivals not yet built",
+        "Drivers who choose also have a rival's four-port station this far away.",
+        "min",
+        ASSUMED,
+        ge=0,
+        le=600,
+    )
     range_km: float = setting(
         123,
         "Vehicle range",

@@ -36,7 +36,8 @@ def has_settings_to_fill(scenario: Scenario) -> bool:
     """Return whether anything in the scenario asks for settings to be filled in, or once did."""
     place, demand = scenario.place, scenario.demand
     asks_for_shares = demand.ev_targets or demand.ev_odds_growth_pct is not None or demand.home_charging_pct is not None
-    return bool(place.country or place.filled or demand.cars or asks_for_shares or scenario.costs.per_usd != 1)
+    has_other_prices = scenario.costs.per_usd != 1 or scenario.sizing.power == "shared"
+    return bool(place.country or place.filled or demand.cars or asks_for_shares or has_other_prices)
 
 
 def follows(scenario: Scenario, key: str) -> bool:

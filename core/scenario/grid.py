@@ -1,6 +1,6 @@
 """Where stations draw their power."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import BeforeValidator
 
@@ -35,6 +35,9 @@ class GridSettings(Settings):
         (), "Substation files", "Files of substations. Command line only."
     )
     headroom_kva: dict[Id, Amount] = setting({}, "Substation headroom", "Spare capacity by id.", "kVA")
+    connection: Literal["tree", "local"] = setting(
+        "tree", "Connection", "The paper's tree of feeders from substations, or the nearest cable, priced by size."
+    )
     cable_kv: float = setting(11, "Feeder voltage", "Between phases.", "kV", ASSUMED, ge=0.4, le=150)
     cable_a: float = setting(
         421, "Cable rating", "What one circuit carries; the default is for 240 mm².", "A", ASSUMED, ge=10, le=5_000

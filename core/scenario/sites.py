@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, StringConstraints, model_validator
 from core.runtime.limits import check_limit
 from core.scenario.area import checked_polygon
 from core.scenario.base import ASSUMED, Amount, CustomId, Id, Ids, Lat, Lon, Ports, Settings, Text, one_or_many, setting
+from core.scenario.sizing import DcCharger
 
 Kind = Literal["park", "mall", "parking", "fuel", "charger", "custom"]
 
@@ -32,6 +33,9 @@ class SiteEdit(Settings):
     existing_dc_ports: Ports | None = None  # of the existing ports
     existing_kw: Amount | None = None  # of all the existing ports together
     measured_kwh_per_day: Amount | None = None
+    ports: Ports | None = None  # exactly so many, existing ones included, if it is a station
+    charger: DcCharger | None = None  # the type of its new ports, in a DC plan
+    substation: Id | None = None  # that feeds it
 
 
 class CustomSite(SiteEdit):
@@ -64,6 +68,11 @@ class SiteSettings(Settings):
         ASSUMED,
         ge=1,
         le=10_000,
+    )
+    fit: bool = setting(
+        False,
+        "Fit stations to their sites",
+        "A site's kind and size set its most ports, unless you do.",
     )
     custom: tuple[CustomSite, ...] = setting((), "Your own sites", "Sites placed on the map or uploaded.")
     edits: dict[Id, SiteEdit] = setting({}, "Site details", "Your figures for single sites, by id.")

@@ -23,6 +23,15 @@ class SitingSettings(Settings):
     backup: int = setting(
         1, "Backup stations", "Further stations that everyone should have within reach.", "", ASSUMED, ge=0, le=2
     )
+    apart_m: float = setting(
+        0,
+        "Stations apart",
+        "The least distance between them, unless both are required.",
+        "m",
+        ASSUMED,
+        ge=0,
+        le=50_000,
+    )
     time_limit_s: float = setting(
         10, "Solver time limit", "After this, the best plan so far is used.", "s", gt=0, le=86_400
     )
@@ -38,6 +47,7 @@ class Proof(Settings):
     unserved: float = 0
     fewest_bound: int | None = None
     reach_for_all_min: float = 0
+    secure_cost: float | None = None
 
 
 class Solution(Settings):

@@ -5,7 +5,8 @@ from typing import Literal
 from core.scenario.base import ASSUMED, PAPER, Settings, setting
 
 AC_CHARGERS = ("slow", "semi_fast")
-DesignCase = Literal["n0", "n1", "n2"]
+DesignCase = Literal["n0", "n1", "n2", "auto"]
+DcCharger = Literal["fast", "rapid", "ultra_fast"]
 
 
 class SizingSettings(Settings):
@@ -24,7 +25,12 @@ class SizingSettings(Settings):
         le=1000,
     )
     rule: Literal["queue", "paper"] = setting("queue", "Sizing rule", "Keep waits short, or use the paper's Eq. 32.")
-    design_case: DesignCase = setting("n1", "Size for", "How many stations may be out while the rest still cope.")
+    design_case: DesignCase = setting(
+        "n1",
+        "Size for",
+        "How many stations may be out while the rest still cope. With auto it is one, but none where one station "
+        "would do, where the budget is short, and for profit.",
+    )
     statistic: Literal["worst", "two_sigma"] = setting(
         "worst", "Design load", "The worst outage, or the paper's mean + 2σ, which runs lower."
     )
@@ -48,6 +54,18 @@ class SizingSettings(Settings):
         "DESL-EPFL charging sessions",
         ge=0,
         le=5,
+    )
+    uptime_pct: float = setting(
+        100,
+        "Ports that work",
+        "The chance that a port works when a driver comes. About 93 for DC ports and 99 for AC.",
+        "%",
+        ASSUMED,
+        ge=50,
+        le=100,
+    )
+    power: Literal["nameplate", "shared"] = setting(
+        "nameplate", "Station power", "Every port's full rating, or what a DC station's cars draw together."
     )
     power_factor: float = setting(0.95, "Power factor", "kW over kVA.", "", PAPER, ge=0.5, le=1)
     transformers: Literal["iec", "us"] = setting("iec", "Transformer sizes", "The series of standard ratings.")

@@ -24,6 +24,7 @@ def _service() -> html.Details:
         slider("siting.reach_min", low=0.5, high=15, step=0.1),
         number("siting.cover_pct", placeholder="any"),
         choice("siting.cover_of"),
+        number("siting.apart_m"),
         choice("sizing.design_case"),
         choice("sizing.statistic"),
         number("siting.time_limit_s"),
@@ -35,6 +36,7 @@ def _chargers() -> html.Details:
         "Chargers and sessions",
         choice("sizing.charger", kind="list"),
         number("sites.max_ports"),
+        control("sites.fit", "switch"),
         *(number(f"sizing.{name}", placeholder="by charger") for name in ("hours_per_charge", "kwh_per_charge")),
         choice("demand.arrivals", kind="list", needs=["custom", "demand.arrival_shares", "sessions"]),
         html.P("Take measured sessions from", className="quiet"),
@@ -43,7 +45,7 @@ def _chargers() -> html.Details:
             button("Upload a session log…", "upload", "sessions"),
         ),
         choice("sizing.rule"),
-        *_numbers("sizing", "wait_min", "share_pct", "duration_cv"),
+        *_numbers("sizing", "wait_min", "share_pct", "duration_cv", "uptime_pct"),
     )
 
 
@@ -86,6 +88,8 @@ def _demand() -> html.Details:
     return folded(
         "Electric cars",
         choice("demand.method"),
+        choice("demand.choice"),
+        number("demand.rival_min", placeholder="none"),
         *(number(f"demand.ev_share_{end}_pct", placeholder="automatic") for end in ("low", "high")),
         *_numbers("demand", "ev_share_today_pct", "kwh_per_km", "public_share_pct", "km_per_car", "range_km"),
         _buttons(*(button(f"{car}, {km} km", "set", {"demand.range_km": km}) for car, km in CAR_RANGE_KM.items())),
@@ -99,6 +103,7 @@ def _prices() -> html.Details:
         control("costs.currency", "text", title="Currency, as a label only"),
         number("costs.port", placeholder="by charger"),
         *_numbers("costs", "site", "transformer", "transformer_per_kva", "trench_per_m", "circuit_per_m"),
+        *_numbers("costs", "shared_port", "power_per_kw", "low_voltage", "medium_voltage"),
         *_numbers("costs", "upkeep_per_year", "life_years", "time_per_h"),
     )
 
@@ -110,6 +115,8 @@ def _grid() -> html.Details:
         _buttons(
             button("Place a substation", "place", "substation"), button("Upload substations…", "upload", "substations")
         ),
+        choice("grid.connection"),
+        choice("sizing.power"),
         choice("sizing.transformers"),
         number("sizing.power_factor"),
         *_numbers("grid", "cable_kv", "cable_a"),

@@ -97,7 +97,7 @@ def plan_payload(plan: Plan) -> dict[str, Any]:
     )
     most_ports = study.limits(study.sites).ports.tolist()
     sites = [
-        {**vars(site), "kind_label": KIND_LABELS[site.kind], "most_ports": ports, "default_tick": default_tick(site)}
+        {**_plain(site), "kind_label": KIND_LABELS[site.kind], "most_ports": ports, "default_tick": default_tick(site)}
         for site, ports in zip(study.sites, most_ports, strict=True)
     ]
     (west, south), (east, north) = network.lonlat.min(axis=0).tolist(), network.lonlat.max(axis=0).tolist()
@@ -197,3 +197,8 @@ def state_payload(plan: Plan, state: State) -> dict[str, Any]:
         "arrivals": packed(arrivals[1][nodes], "f4"),
         **_zones_served(plan, state),
     }
+
+
+def _plain(site: Site) -> dict[str, Any]:
+    """Return a site's fields, with those of its room that the page shows."""
+    return {name: value for name, value in vars(site).items() if name != "room"} | {"area_m2": site.room.area_m2}

@@ -37,6 +37,10 @@ class Place:
     ports: power.Ports = field(default_factory=power.Ports)
     supply: power.Supply = "source"
     unsuited_as: str = ""  # what it really is, if its tags show it to be no site for a station
+    access: str = ""
+    operator: str = ""
+    storeyed: bool = False  # underground or multi-storey
+    protected: bool = False  # a garden or a nature reserve
 
 
 class District(NamedTuple):
@@ -163,6 +167,13 @@ class MapBuilder:
 def _place(osm_id: str, kind: str, tags: osm_tags.Tags, shape: BaseGeometry) -> Place:
     name = tags.get("name") or tags.get("brand") or tags.get("operator") or ""
     place = Place(id=osm_id, kind=kind, name=name[:_LONGEST_NAME], shape=shape, private=osm_tags.is_private(tags))
+    place = replace(
+        place,
+        access=osm_tags.value_of(tags, "access")[:_LONGEST_NAME],
+        operator=tags.get("operator", "")[:_LONGEST_NAME],
+        storeyed=osm_tags.is_storeyed(tags),
+        protected=osm_tags.is_protected(tags),
+    )
     match kind:
         case "parking":
             spaces = osm_tags.capacity(tags) or osm_tags.kerbside_spaces(tags, *_length_and_width_m(shape))

@@ -49,6 +49,9 @@ _FIXED_BARRIER = re.compile(
 )
 _KERBSIDE_PARKING = {"lane", "street_side", "on_street", "on_kerb", "half_on_kerb", "shoulder"}
 _LOCK_UP_PARKING = {"garage_boxes", "garages", "carports", "sheds"}
+_GARDEN_OR_RESERVE = re.compile(
+    r"garden|\bjard[ií][nm]|giardin|garten\b|tuin\b|ġnien|gonna|ġonna|botani|botáni|arboret|\b(p?re|ri)serv[ae]\b|réserve"
+)
 _FOR_VISITORS = {"destination", "customers"}
 _AT_GROUND_LEVEL = ("", "no", "building_passage", "culvert", "low_water_crossing")  # values of `tunnel` and `bridge`
 _BUS_KEYS = ("bus", "psv")
@@ -276,6 +279,19 @@ def minor_parking(tags: Tags) -> str:
     if layouts <= _KERBSIDE_PARKING:
         return "Street parking"
     return "Garages" if layouts <= _KERBSIDE_PARKING | _LOCK_UP_PARKING else ""
+
+
+def is_storeyed(tags: Tags) -> bool:
+    """Return whether a car park is underground, on a roof or multi-storey."""
+    layouts = {*_parts(value_of(tags, "parking")), value_of(tags, "location")}
+    return bool(layouts & {"underground", "multi-storey", "rooftop"}) or value_of(tags, "building") == "parking"
+
+
+def is_protected(tags: Tags) -> bool:
+    """Return whether a park is a garden or a nature reserve, by its tags or its name."""
+    is_tagged = any(key.startswith(("garden:", "protect", "heritage")) for key in tags)
+    is_reserve = value_of(tags, "boundary") in ("protected_area", "national_park")
+    return is_tagged or is_reserve or bool(_GARDEN_OR_RESERVE.search(tags.get("name", "").lower()))
 
 
 def kerbside_spaces(tags: Tags, length_m: float, width_m: float) -> int | None:

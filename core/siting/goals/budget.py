@@ -13,20 +13,25 @@ import numpy as np
 
 from core.demand.growth import growth_path
 from core.design.design import Design, design_stations
+from core.equipment.costs import priced_equipment
 from core.flows.outages import NOTICEABLE, outage_cases
 from core.roads.sites import Site, nodes_of
-from core.runtime.arrays import Bools
+from core.runtime.arrays import Bools, Ints
 from core.runtime.errors import InputError
 from core.runtime.words import Note, money, percent
 from core.siting.goals.goal import Goal, Siting, Watcher
 from core.siting.goals.priced import PricedGoal
+from core.siting.goals.whole_cost import WholeCost
 from core.siting.whole.bound import Line, fixed_charge_bound
 from core.siting.whole.rationing import ration
 from core.siting.whole.records import Terms
-from core.siting.whole.search import Rank, Ranked, Search
+from core.siting.whole.search import Rank, Ranked
 from core.siting.whole.tables import Tables, equipment_for
 
 _RATIONING_TRIES = 4
+_TOP_UP_TRIES = 2
+_SECURE_EFFORT = 0.4
+_WORTH_TRYING = 1.25  # the lowest whole cost also buys shorter drives, so less may do for one station out
 
 
 class Budget(PricedGoal):
@@ -40,7 +45,7 @@ class Budget(PricedGoal):
         return super().terms._replace(per_built=1e-9 / (budget + 1), per_station=0.0, per_minute=1.0, budget=budget)
 
     def objective(self, design: Design) -> float:
-        return design.normal.vehicle_minutes
+        return float(design.access_minutes.sum()) if self.study.drivers_choose else design.normal.vehicle_minutes
 
     def overspent(self, design: Design) -> float:
         return round(max(float(design.costs().total.sum()) - self.study.station_budget, 0.0), 4)
@@ -50,6 +55,15 @@ class Budget(PricedGoal):
 
     def stations(self, is_open: Bools) -> tuple[Site, ...]:
         return self.rationed_design(is_open).stations
+
+    def design(self, is_open: Bools) -> Design:
+        """Return the design within the budget. Under `auto` it is for nothing out, unless the money pays for more."""
+        if self.sizes_as_fits and not self._is_secure(self.full_design(is_open)):
+            return Budget(self.study.for_level(0)).design(is_open)
+        return design_stations(self.study, self.stations(is_open), all_pairs=False)
+
+    def _is_secure(self, design: Design) -> bool:
+        return not self.overspent(design) and design.can_be_sized_for(1)
 
     def rationed_design(self, is_open: Bools) -> Design:
         """The full design if the money pays for it, or else with each site's most ports cut until it does."""
@@ -64,11 +78,33 @@ class Budget(PricedGoal):
         for attempt in range(_RATIONING_TRIES):
             spend = left if attempt < _RATIONING_TRIES - 1 else 0.0
             added = ration(equipment, np.arange(len(sites)), part, load, spend, study.design_level)
-            cut = [replace(site, max_ports=site.existing_ports + int(n)) for site, n in zip(sites, added, strict=True)]
-            design = design_stations(self.trial_study, cut, all_pairs=False)
+            design = self._with_most(sites, added)
             if not (over := self.overspent(design)) or np.array_equal(added, equipment.fewest[equipment.curve]):
                 break
             left = float(equipment.price[equipment.curve, added].sum()) - over
+        return self._topped_up(design, full)
+
+    def _with_most(self, sites: tuple[Site, ...], added: Ints) -> Design:
+        cut = [replace(site, max_ports=site.existing_ports + int(n)) for site, n in zip(sites, added, strict=True)]
+        return design_stations(self.trial_study, cut, all_pairs=False)
+
+    def _topped_up(self, design: Design, full: Design) -> Design:
+        """Return the design with each further port that the money left pays for, at the exact prices."""
+        while not self.overspent(design) and self.rank(design).worst_unserved:
+            sizes, rule = design.sizes, self.study.rule
+            can_grow = np.flatnonzero((sizes.ports == design.most_ports) & (sizes.ports < full.most_ports))
+            grown = rule.sizes_with(sizes.ports_to_add + 1, sizes.load * (1 + 1 / sizes.ports), full.limits)
+            prices = self.study.scenario.costs
+            extra = priced_equipment(grown, rule, prices).total - priced_equipment(sizes, rule, prices).total
+            left = self.study.station_budget - float(design.costs().total.sum())
+            for station in sorted(can_grow[extra[can_grow] <= left].tolist(), key=extra.__getitem__)[:_TOP_UP_TRIES]:
+                most = design.most_ports - design.limits.existing_ports + (np.arange(len(extra)) == station)
+                larger = self._with_most(full.stations, most)
+                if not self.overspent(larger) and larger.sizes.ports.sum() > sizes.ports.sum():
+                    design = larger
+                    break
+            else:
+                break
         return design
 
     @cached_property
@@ -76,14 +112,25 @@ class Budget(PricedGoal):
         return Line.of(self.study)
 
     def solve(self, tables: Tables, watcher: Watcher, effort: float = 1.0) -> Siting:
+        if not self.sizes_as_fits:
+            return self._most_for_the_money(tables, effort)
+        whole = WholeCost(self.trial_study.for_level(1))
+        secure_cost = whole.secure_cost(whole.solve(tables, watcher, _SECURE_EFFORT * effort))
+        if secure_cost is not None and secure_cost <= _WORTH_TRYING * self.study.station_budget:
+            found = self._most_for_the_money(tables, effort)
+            if self._is_secure(self.full_design(self.opened(found.open))):
+                return found
+        found = Budget(self.trial_study.for_level(0))._most_for_the_money(tables, effort)
+        return replace(found, secure_cost=secure_cost)
+
+    def _most_for_the_money(self, tables: Tables, effort: float) -> Siting:
         deadline = self.deadline(tables)
-        full = Search(tables, self.terms, lambda is_open: self.rank(self.full_design(is_open)), deadline, effort)
-        terms = self.terms._replace(rationed=True)
-        rationed = Search(tables, terms, lambda is_open: self.rank(self.rationed_design(is_open)), deadline, effort)
+        full = self.search_on(tables, self.terms, self.full_design, deadline, effort)
+        rationed = self.search_on(tables, self.terms._replace(rationed=True), self.rationed_design, deadline, effort)
         if full.can_enumerate:
             searches = [full, rationed]
         elif self._might_serve_all:
-            searches = [rationed, full] if tables.is_a_city else [full, rationed]
+            searches = [rationed, full] if tables.is_a_city and not self.study.drivers_choose else [full, rationed]
         else:
             searches = [rationed]
         best = self.best_by(searches[0])
@@ -105,7 +152,11 @@ class Budget(PricedGoal):
     @property
     def _might_serve_all(self) -> bool:
         line = self._line
-        least = line.per_arrival * self.study.arrivals.sum() + line.fixed[self.required | (line.fixed < 0)].sum()
+        elsewhere = self.study.limits(self.study.competitors.sites).arrivals.sum()
+        least = (
+            line.per_arrival * (self.study.arrivals.sum() - elsewhere)
+            + line.fixed[self.required | (line.fixed < 0)].sum()
+        )
         return bool(least <= self.study.station_budget)
 
     def _too_little(self, cheapest: Ranked) -> InputError:
@@ -118,6 +169,8 @@ class Budget(PricedGoal):
 
     def _bound(self, tables: Tables, is_open: Bools, rank: Rank) -> float:
         """The budget is priced in vehicle-minutes, at about what its last part saves."""
+        if self.study.drivers_choose:  # for whom no bound is known
+            return 0.0
         served = max(float(self.study.arrivals.sum()) - rank.unserved - 1e-5, 0)
         for_sites = self.study.station_budget - self._line.per_arrival * served
         price = rank.objective / (4 * for_sites) if for_sites > 0 else 0.0

@@ -13,9 +13,10 @@ from typing import ClassVar
 import numpy as np
 
 from core.demand.charging import Demand
-from core.design.design import Design
+from core.design.design import Design, design_stations
 from core.design.study import Study
 from core.roads.sites import Site, no_longer_required
+from core.roads.spacing import near_pairs
 from core.runtime.arrays import Bools, Ints
 from core.runtime.errors import InputError, NoSitesError
 from core.runtime.limits import check_limit
@@ -38,6 +39,7 @@ class Siting(Result):
     unserved: float = 0.0  # arrivals in N-0; the bound holds for every choice of sites that leaves no more
     fewest_bound: int | None = None  # no choice of sites with the cover has fewer stations
     reach_for_all_min: float = 0.0  # the reach at which every origin would have its backups among the candidates
+    secure_cost: float | None = None  # of a plan for one station out, where `auto` sized this one for none
 
 
 def _ignore(*_: object) -> None:
@@ -70,14 +72,38 @@ class Goal(ABC):
         """The area's sites as this goal takes them."""
         return sites
 
+    @classmethod
+    def narrowed(cls, study: Study) -> Study:
+        """Return the study without the sites that this goal cannot choose from.
+
+        Its solvers cannot keep stations apart, so only the roomiest of sites that are too near each other stays. Nor
+        can they tell where ports are best added to existing chargers, which then only compete.
+        """
+        if not (study.apart_m or study.drivers_choose):
+            return study
+        sites = study.candidates
+        is_fixed = np.array([site.required or site.kept or (site.built and not study.drivers_choose) for site in sites])
+        is_aside = np.array([study.drivers_choose and site.built for site in sites], dtype=bool) & ~is_fixed
+        pairs = near_pairs(sites, study.network, study.apart_m)
+        first, second = np.vstack([pairs, pairs[:, ::-1]]).T
+        for site in np.lexsort((-study.limits(sites).arrivals, ~is_fixed)).tolist():
+            if not is_aside[site]:
+                near = second[first == site]
+                is_aside[near] |= ~is_fixed[near]
+        return replace(
+            study, set_aside=frozenset(site.id for site, aside in zip(sites, is_aside, strict=True) if aside)
+        )
+
     def with_free_choice(self) -> Study:
         """The study on which other plans can be tried against this goal's."""
-        return self.study
+        return replace(self.study, set_aside=frozenset()) if self.study.set_aside else self.study
 
     @cached_property
     def required(self) -> Bools:
         """The candidates that must open: the planner's, and chargers that serve the plan's drivers already."""
         sites, rule = self.study.candidates, self.study.rule
+        if self.study.drivers_choose:  # existing chargers then compete as they stand
+            return np.array([site.required for site in sites], dtype=bool)
         serves = [site.built and (not site.existing_ports or rule.existing(site).serving > 0) for site in sites]
         return np.array([site.required for site in sites], dtype=bool) | np.array(serves, dtype=bool)
 
@@ -116,6 +142,18 @@ class Goal(ABC):
     def stations(self, is_open: Bools) -> tuple[Site, ...]:
         """These candidates, as they are to be built."""
         return tuple(self.study.candidates[index] for index in np.flatnonzero(is_open))
+
+    @property
+    def sizes_as_fits(self) -> bool:
+        """Whether the design case is `auto`, and is not settled yet."""
+        return self.study.scenario.sizing.design_case == "auto" and self.study.outage_level is None
+
+    def design(self, is_open: Bools) -> Design:
+        """Return the design of these candidates. Under `auto`, a lone station is sized for nothing out."""
+        design = design_stations(self.study, self.stations(is_open), all_pairs=False)
+        if self.sizes_as_fits and len(design.stations) == 1 and not design.can_be_sized_for(1):
+            return design_stations(self.study.for_level(0), design.stations, all_pairs=False)
+        return design
 
     def is_open(self, ids: Sequence[str]) -> Bools:
         """Which candidates have these ids."""
@@ -159,7 +197,8 @@ class Goal(ABC):
         return f"{self._best_found(siting)} {self._gap(siting)}".strip()
 
     def _no_better(self) -> str:
-        return f"no other choice of sites lowers the {self.aim} by more than {100 * OPTIMAL_GAP:g} %."
+        among = " among those kept apart" if self.study.set_aside else ""
+        return f"no other choice of sites{among} lowers the {self.aim} by more than {100 * OPTIMAL_GAP:g} %."
 
     def _best_found(self, siting: Siting) -> str:
         return "Best found within the time limit." if siting.stopped else "Best found."

@@ -1,7 +1,7 @@
 """What `whole_cost` and `budget` share: they choose between finished designs, with ports, transformers and trench."""
 
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +16,7 @@ from core.runtime.jit import clock
 from core.runtime.storage import Cache, digest
 from core.runtime.words import Note, figure
 from core.siting.goals.goal import Goal, Siting, Watcher
+from core.siting.whole.choice_search import ChoiceSearch
 from core.siting.whole.records import Terms
 from core.siting.whole.search import Rank, Ranked, Search
 from core.siting.whole.start import room_in_outage
@@ -30,6 +31,11 @@ class PricedGoal(Goal):
 
     explains_unserved = True
 
+    @classmethod
+    def narrowed(cls, study: Study) -> Study:
+        """Return the study as it is, since this search keeps stations apart itself."""
+        return study
+
     @cached_property
     def trial_study(self) -> Study:
         return self.study.remembering_routes()
@@ -42,7 +48,7 @@ class PricedGoal(Goal):
             per_built=prices.yearly_share,
             per_station=float(prices.upkeep_per_year),
             per_minute=self.study.yearly_cost_per_minute,
-            trench_per_m=float(prices.trench_per_m),
+            trench_per_m=0.0 if self.study.rule.local else float(prices.trench_per_m),
             level=self.study.design_level,
             two_sigma=scenario.sizing.statistic == "two_sigma",
             reach_min=self.settings.reach_min * REACH_ROUNDING,
@@ -58,10 +64,15 @@ class PricedGoal(Goal):
 
     def rank(self, design: Design) -> Rank:
         given = any(site.headroom_kva is not None for site in self.study.substations)
+        unserved, worst_unserved = design.normal.unserved, design.worst_unserved
+        if self.study.drivers_choose:  # some of whom always give up, so the target is what counts
+            chosen = design.chosen
+            unserved = float(chosen.normal.stranded[0]) + chosen.shortfall.gave_up
+            worst_unserved = chosen.stranded + chosen.shortfall.total
         return Rank(
             overspent=0.0,
-            unserved=round(design.normal.unserved, 5),
-            worst_unserved=round(design.worst_unserved, 5),
+            unserved=round(unserved, 5),
+            worst_unserved=round(worst_unserved, 5),
             uncovered=self.cover_share.shortfall(design),
             overloaded=given and any(load.overloaded for load in design.substation_loads),
             objective=self.objective(design),
@@ -70,7 +81,7 @@ class PricedGoal(Goal):
     def search(self, cache: Cache, watcher: Watcher) -> Siting:
         def afresh() -> Siting:
             watcher.started()
-            return self.solve(Tables(self.study, self.required, cache), watcher)
+            return self.nothing_to_build() or self.solve(Tables(self.study, self.required, cache), watcher)
 
         scenario = self.study.scenario.model_dump_json(exclude={"name", "outage", "solution"})
         return cache.remember(
@@ -86,6 +97,25 @@ class PricedGoal(Goal):
     @abstractmethod
     def solve(self, tables: Tables, watcher: Watcher, effort: float = 1.0) -> Siting:
         """`search`, on tables that other searches may share."""
+
+    def search_on(
+        self, tables: Tables, terms: Terms, design: Callable[[Bools], Design], deadline: float, effort: float
+    ) -> Search:
+        """Return a search that ranks the designs which this function makes."""
+        kind = ChoiceSearch if self.study.drivers_choose else Search
+        return kind(tables, terms, lambda is_open: self.rank(design(is_open)), deadline, effort)
+
+    def nothing_to_build(self) -> Siting | None:
+        """Return the answer with no stations, if today's chargers meet the target and the cover as they stand."""
+        if not self.study.competitors.sites or self.required.any():
+            return None
+        rank = self.rank(self.full_design(self.required))
+        return None if rank.breaks_a_rule else Siting(np.empty(0, dtype=int), rank.objective, rank.objective, "optimal")
+
+    def in_words(self, siting: Siting) -> str:
+        if siting.searched and not len(siting.open):
+            return "Today's chargers suffice, so there was nothing to choose."
+        return super().in_words(siting)
 
     def best_by(self, search: Search) -> Ranked:
         """If no layout keeps within the headroom, nothing is spent on trying to."""
@@ -123,7 +153,8 @@ class PricedGoal(Goal):
                 {"siting.time_limit_s": min(6 * self.settings.time_limit_s, 86_400)},
             )
         yield from self.cover_share.notes(design)
-        yield from self._enlarged_note(design)
+        if not self.study.drivers_choose:
+            yield from self._enlarged_note(design)
 
     def _enlarged_note(self, design: Design) -> Iterator[str]:
         """An existing charger must open, and is then sized for the drivers near it, which the search cannot avoid."""

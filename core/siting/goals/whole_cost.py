@@ -4,6 +4,7 @@
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +13,6 @@ from core.runtime.arrays import Bools
 from core.siting.goals.goal import Siting, Watcher
 from core.siting.goals.priced import PricedGoal
 from core.siting.whole.bound import Line, fixed_charge_bound
-from core.siting.whole.search import Search
 from core.siting.whole.tables import Tables
 
 
@@ -26,12 +26,29 @@ class WholeCost(PricedGoal):
         return f"{self.study.scenario.costs.currency} a year"
 
     def objective(self, design: Design) -> float:
-        return float(design.yearly.total.sum())
+        return design.whole_yearly_cost
 
     def solve(self, tables: Tables, watcher: Watcher, effort: float = 1.0) -> Siting:
-        search = Search(
-            tables, self.terms, lambda is_open: self.rank(self.full_design(is_open)), self.deadline(tables), effort
-        )
+        found = self._cheapest(tables, effort)
+        if self.sizes_as_fits and len(found.open) > 1 and self._one_site_could_serve_all:
+            alone = WholeCost(self.trial_study.for_level(0))._cheapest(tables, effort)
+            if len(alone.open) == 1:
+                return replace(alone, secure_cost=self.secure_cost(found))
+        return found
+
+    def secure_cost(self, found: Siting) -> float | None:
+        """Return what these stations cost to build, if they serve everyone in the design case."""
+        design = self.full_design(self.opened(found.open))
+        return float(design.costs().total.sum()) if design.can_be_sized_for(design.design_level) else None
+
+    @property
+    def _one_site_could_serve_all(self) -> bool:
+        study = self.study
+        roomiest = study.limits(study.candidates).arrivals.max()
+        return bool(study.arrivals.sum() <= roomiest + study.limits(study.competitors.sites).arrivals.sum())
+
+    def _cheapest(self, tables: Tables, effort: float) -> Siting:
+        search = self.search_on(tables, self.terms, self.full_design, self.deadline(tables), effort)
         rank, sites = self.best_by(search)
         proven = search.can_enumerate and not search.stopped
         is_open = self.opened(sites)
@@ -45,6 +62,8 @@ class WholeCost(PricedGoal):
         )
 
     def _bound(self, tables: Tables, is_open: Bools, unserved: float) -> float:
+        if self.study.drivers_choose:  # for whom no bound is known
+            return 0.0
         terms, line = self.terms, Line.of(self.study)
         opening_min = (line.fixed * terms.per_built + terms.per_station) / terms.per_minute
         served = max(float(self.study.arrivals.sum()) - unserved - 1e-5, 0)

@@ -11,9 +11,9 @@ import numpy as np
 
 from core.runtime.arrays import Floats, Ints
 from core.runtime.jit import compiled, compiled_with
-from core.siting.whole import loads, rationing, trench
+from core.siting.whole import loads, rationing, shares, trench
 from core.siting.whole.loads import NO_SITE, Nearest
-from core.siting.whole.records import Equipment, Model, Score
+from core.siting.whole.records import Equipment, Model, Score, Sites
 
 _STAGES = 30
 _ROUNDING = 1e-9
@@ -23,9 +23,10 @@ _OPEN_BELOW, _CLOSE_BELOW, _JUMP_BELOW = 0.1, 0.2, 0.3  # of a draw; the other m
 _FIRST_HOPE, _HOPE_UP, _HOPE_DOWN = 0.03, 1.2, 0.98
 _N0_WEIGHT = 100  # of a driver unserved with every station on, against one unserved in the worst outage
 _BUDGET_WEIGHT = 1000  # of overspending, where ports are rationed
+_ALL_BUT_ROUNDING = 0.999
 _OVERFLOW_M_A_MIN = 800.0  # the speed of drivers who pass full stations
 
-_across_modules = compiled_with(loads, rationing, trench)
+_across_modules = compiled_with(loads, rationing, shares, trench)
 
 
 class Schedule(NamedTuple):
@@ -114,6 +115,8 @@ def _walk(
             opened = neighbours[closed, int(_draw(random) ** 2 * neighbours.shape[1])]
         if (closed != NO_SITE and required[closed]) or (is_open[opened] if opened != NO_SITE else len(layout) == 1):
             continue
+        if clashes(model.sites, layout, closed, opened):
+            continue
         allowed = -temperature * math.log(1 - _draw(random)) / len(layout)
         plain_rise = _plain_rise(model, nearest, closed, opened) / now.objective if _is_sound(now) else -np.inf
         if plain_rise - hope > allowed:
@@ -151,7 +154,9 @@ def _plain_rise(model: Model, nearest: Nearest, closed: int, opened: int) -> flo
 
 @_across_modules
 def _score(model: Model, layout: Ints, nearest: Nearest) -> Score:
-    drives, equipment, sites, wiring, terms = model
+    drives, equipment, sites, wiring, terms, pulls = model
+    if len(pulls.arrivals):
+        return _score_of_choice(model, layout, nearest)
     count, shared = len(layout), loads.catchments(drives, layout, nearest)
     limit, part = np.empty(count), np.empty(count, np.int64)
     added: Ints = np.empty(count, np.int64)
@@ -184,6 +189,63 @@ def _score(model: Model, layout: Ints, nearest: Nearest) -> Score:
     if terms.rationed:  # serving more is then the aim itself, and the walk may trade it for a while
         return Score(0.0, _BUDGET_WEIGHT * overspent + unserved + shortfall / _N0_WEIGHT, objective + _ROUNDING)
     return Score(unserved, overspent + shortfall, objective + _ROUNDING)
+
+
+@_across_modules
+def _score_of_choice(model: Model, layout: Ints, nearest: Nearest) -> Score:
+    """Return the score where drivers choose. Nobody sends them on from a full station, so that counts against it."""
+    drives, equipment, sites, wiring, terms, pulls = model
+    count, load = len(layout), shares.drawn(pulls, equipment, layout)
+    limit, part, works = np.empty(count), np.empty(count, np.int64), 0.0
+    added: Ints = np.empty(count, np.int64)
+    for station in range(count):
+        site, curve = layout[station], equipment.curve[layout[station]]
+        limit[station], part[station] = (
+            terms.stretch * equipment.capacity[curve, equipment.most[curve]],
+            sites.part[site],
+        )
+        works += sites.works[site]
+    vehicle_minutes, stranded, everyone = 0.0, 0.0, _ROUNDING
+    for origin in range(len(drives.arrivals)):
+        arrivals, first = drives.arrivals[origin], nearest.minutes[0, origin]
+        everyone += arrivals
+        if first == np.inf:
+            stranded += (_N0_WEIGHT + 1) * arrivals
+            continue
+        vehicle_minutes += arrivals * first
+        if terms.level and nearest.minutes[1, origin] == np.inf and pulls.share_here > _ALL_BUT_ROUNDING:
+            stranded += arrivals
+
+    design, short = shares.in_outages(load, limit, part, terms.level, pulls.share_here)
+    price, overload = _size(equipment, layout, design, added, not terms.rationed), 0.0
+    if terms.trench_per_m or wiring.is_given.any():
+        metres, overload = trench.feeder_metres(wiring, layout, added, load, design)
+        works += metres * terms.trench_per_m
+    if terms.rationed and works + price > terms.budget:
+        added, price = rationing.ration(equipment, layout, part, load, terms.budget - works, terms.level), 0.0
+        for station in range(count):
+            limit[station] = equipment.capacity[equipment.curve[layout[station]], added[station]]
+            price += equipment.price[equipment.curve[layout[station]], added[station]]
+        short = shares.in_outages(load, limit, part, terms.level, pulls.share_here)[1]
+    for station in range(count):
+        short += max(load[station] - limit[station], 0.0)
+
+    overspent = max((works + price) / (terms.budget + 1) - 1, 0.0)
+    shortfall = loads.cover_shortfall(drives, nearest, terms) + overload * terms.heeds_headroom
+    objective = terms.per_built * (works + price) + terms.per_station * count + terms.per_minute * vehicle_minutes
+    if terms.rationed:
+        unserved = (stranded + _N0_WEIGHT * (short + max(load.sum() - limit.sum(), 0.0))) / everyone
+        return Score(0.0, _BUDGET_WEIGHT * overspent + unserved + shortfall / _N0_WEIGHT, objective + _ROUNDING)
+    return Score(stranded / everyone, overspent + shortfall + short / everyone, objective + _ROUNDING)
+
+
+@compiled
+def clashes(sites: Sites, layout: Ints, closed: int, opened: int) -> bool:
+    """Return whether a move opens a site too near one that stays open."""
+    for site in layout[: len(layout) if opened != NO_SITE and len(sites.clash) else 0]:
+        if site != closed and sites.clash[opened, site]:
+            return True
+    return False
 
 
 @compiled

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from core.runtime.arrays import Bools, Floats, Ints
 
 
@@ -29,6 +31,16 @@ class Sites(NamedTuple):
     works: Floats  # their price
     part: Ints  # of the road network, between which nobody drives
     neighbours: Ints  # sites x the nearest others, nearest first
+    clash: Bools = np.zeros((0, 0), dtype=bool)  # sites x sites: too near each other for both to open; empty if none is
+
+
+class Pulls(NamedTuple):
+    """For drivers who choose, by cell. Cells are padded to a multiple of `LANES`; a dispatcher has none."""
+
+    of_site: Floats = np.zeros((0, 0), dtype=np.float32)  # sites x cells: how strongly one port there draws them
+    elsewhere: Floats = np.zeros(0, dtype=np.float32)  # how strongly existing chargers and rivals do
+    arrivals: Floats = np.zeros(0, dtype=np.float32)
+    share_here: float = 1.0  # of the drivers, that a usual plan's stations would get
 
 
 class Wiring(NamedTuple):
@@ -57,6 +69,7 @@ class Terms(NamedTuple):
     budget: float
     rationed: bool  # whether ports are cut to fit the budget
     heeds_headroom: bool
+    stretch: float = 1.0  # of what a site can take from drivers who choose
 
 
 class Model(NamedTuple):
@@ -65,6 +78,7 @@ class Model(NamedTuple):
     sites: Sites
     wiring: Wiring
     terms: Terms
+    pulls: Pulls = Pulls()
 
 
 class Score(NamedTuple):

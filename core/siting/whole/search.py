@@ -11,7 +11,7 @@ from core.runtime.arrays import Bools, Ints
 from core.runtime.jit import clock
 from core.runtime.storage import note_cut_short
 from core.runtime.threads import THREADS, in_threads
-from core.siting.whole.annealing import Found, Schedule, after_move, anneal, scores_after
+from core.siting.whole.annealing import Found, Schedule, after_move, anneal, clashes, scores_after
 from core.siting.whole.loads import NO_SITE
 from core.siting.whole.records import Drives, Model, Terms
 from core.siting.whole.start import completed
@@ -73,11 +73,15 @@ class Search:
         free, always = np.flatnonzero(~required).tolist(), np.flatnonzero(required).tolist()
         subsets = (each for size in range(len(free), -1, -1) for each in itertools.combinations(free, size))
         for subset in subsets:
-            if always or subset:
+            if (always or subset) and not self._is_crowded(always, subset):
                 self._exact(np.array([*always, *subset]))
             if not self._in_time():
                 break
         return min(self._ranked.values())
+
+    def _is_crowded(self, always: list[int], chosen: tuple[int, ...]) -> bool:
+        clash = self.tables.sites.clash
+        return bool(len(clash) and clash[np.ix_(chosen, [*always, *chosen])].any()) if chosen else False
 
     def anneal(self) -> Ranked:
         rough, fine = self._model(self.tables.rough_drives), self._model(self.tables.drives)
@@ -111,10 +115,13 @@ class Search:
         found = in_threads(lambda seed: anneal(model, starts[seed], schedule, seed, self._in_time), seeds, len(seeds))
         return sorted(found, key=lambda each: (*np.round(each.score[:2], 9), each.score.objective))
 
+    def _tries(self, stations: int) -> int:
+        """Return how many exact designs of this size the last descent may make."""
+        return int(self.effort * _EXACT_WORK / ((len(self.tables.study.arrivals) + 1_500) * (stations + 2)))
+
     def _descend(self, model: Model, best: Ranked) -> Ranked:
         """Design the layouts one move away, the most promising first, for as long as the work lasts."""
-        tries = int(self.effort * _EXACT_WORK / ((len(self.tables.study.arrivals) + 1_500) * (len(best.sites) + 2)))
-        repairs = 3 + len(best.sites) // 2
+        tries, repairs = self._tries(len(best.sites)), 3 + len(best.sites) // 2
         while True:
             for layout in self._near(model, best) if tries > 0 or (repairs and best.rank.breaks_a_rule) else ():
                 if tuple(self.tables.shortlist[layout].tolist()) in self._ranked:
@@ -142,6 +149,7 @@ class Search:
         moves += [
             (site, to) for site in movable for to in np.intersect1d(sites.neighbours[site, :near], closed).tolist()
         ]
+        moves = [move for move in moves if not clashes(sites, layout, *move)]
         if not moves:
             return
         table = np.array(moves, dtype=np.int64)

@@ -26,6 +26,12 @@ def completed(model: Model, layout: Ints) -> Ints:
     return np.flatnonzero(is_open)
 
 
+def _free(model: Model, is_open: Bools) -> Bools:
+    """Return the sites that could still open: closed, and not too near an open one."""
+    clash = model.sites.clash
+    return ~is_open & ~clash[is_open].any(axis=0) if len(clash) else ~is_open
+
+
 def _gains(minutes: Floats, most_min: float, weights: Floats) -> Floats:
     """The weight within this drive of each site."""
     who = np.flatnonzero(weights)
@@ -38,8 +44,8 @@ def _add_cover(model: Model, is_open: Bools) -> None:
     for row, need in zip(model.drives.cover, model.terms.cover_need, strict=True):
         left_out = row * ~(minutes[is_open] <= reach_min).any(axis=0)
         gains = _gains(minutes, reach_min, left_out)
-        while row.sum() - left_out.sum() < need - 1e-9 and gains.max() > 1e-12:
-            is_open[site := gains.argmax()] = True
+        while row.sum() - left_out.sum() < need - 1e-9 and (gains * _free(model, is_open)).max() > 1e-12:
+            is_open[site := (gains * _free(model, is_open)).argmax()] = True
             newly_covered = left_out * (minutes[site] <= reach_min)
             gains -= _gains(minutes, reach_min, newly_covered)
             left_out -= newly_covered
@@ -49,7 +55,7 @@ def _add_backup(model: Model, is_open: Bools) -> None:
     minutes, arrivals = model.drives.minutes, model.drives.arrivals
     while True:
         lacking = arrivals * (np.isfinite(minutes[is_open]).sum(axis=0) <= model.terms.level)
-        gains = _gains(minutes, _FAR_MIN, lacking) * ~is_open
+        gains = _gains(minutes, _FAR_MIN, lacking) * _free(model, is_open)
         if gains.max() <= 0:
             return
         is_open[_most_saving(model, is_open, gains >= gains.max() * (1 - 1e-9))] = True
@@ -61,10 +67,12 @@ def _add_room(model: Model, is_open: Bools) -> None:
     for here in (part == each for each in np.unique(part)):
         demand = drives.arrivals @ in_range[here].any(axis=0)
         if room_in_outage(limit[here], model.terms.level) < demand:
-            is_open[here] |= demand > 0
+            for site in np.flatnonzero(here)[np.argsort(-limit[here], kind="stable")] if demand > 0 else ():
+                is_open[site] |= _free(model, is_open)[site]
             continue
         while room_in_outage(limit[here & is_open], model.terms.level) < demand:
-            free = here & ~is_open
+            if not (free := here & _free(model, is_open)).any():
+                break
             is_open[_most_saving(model, is_open, free & (limit >= np.median(limit[free])))] = True
 
 

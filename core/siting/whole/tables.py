@@ -6,14 +6,17 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from core.design.cells import cells_of, members
 from core.design.study import Study
-from core.equipment.costs import equipment_costs, site_cost
+from core.equipment.costs import priced_equipment, site_cost
 from core.equipment.sizing_rule import SiteLimits
 from core.roads.hierarchy import side_by_side
 from core.roads.sites import Site, nodes_of
+from core.roads.spacing import near_pairs
 from core.runtime.arrays import Bools, Floats, Ints, sums
 from core.runtime.storage import Cache, digest
-from core.siting.whole.records import Drives, Equipment, Sites, Wiring
+from core.siting.whole.pulls import pulls_of
+from core.siting.whole.records import Drives, Equipment, Pulls, Sites, Wiring
 
 MOST_SITES = 3_000
 MOST_CELLS = 30_000_000  # of the table of drives; past it, neighbouring origins are grouped
@@ -27,19 +30,19 @@ def equipment_for(study: Study, sites: tuple[Site, ...]) -> Equipment:
     rule, each = study.rule, study.limits(sites)
     _, first, curve = np.unique(np.column_stack(each), axis=0, return_index=True, return_inverse=True)
     enough = max(int(rule.ports(study.arrivals.sum(keepdims=True))[0]), 1)
-    most = np.minimum(each.ports - each.existing_ports, enough)[first]
+    most = np.minimum(each.ports - each.existing_ports, np.maximum(enough, each.fewest))[first]
     added = np.minimum(np.arange(most.max() + 1), most[:, None])
     limits = SiteLimits._make(np.repeat(values[first], added.shape[1]) for values in each)
-    capacity = np.minimum(rule.most_arrivals(limits.existing_serving + added.ravel()), limits.arrivals)
+    capacity = np.minimum(rule.most_arrivals(limits.existing_serving + added.ravel(), limits.charger), limits.arrivals)
     capacity = capacity.reshape(added.shape)
-    least_load = np.column_stack([np.zeros(len(most)), capacity[:, :-1]])  # which sets a swap station's power
+    least_load = np.column_stack([np.zeros(len(most)), capacity[:, :-1]])  # which sets swapped or shared power
     sizes = rule.sizes_with(added.ravel(), least_load.ravel(), limits)
-    ports, transformer = equipment_costs(sizes, rule.charger, study.scenario.costs)
+    fewest = np.maximum((each.existing_serving == 0) | study.drivers_choose, each.fewest)[first]
     return Equipment(
         curve=curve.ravel().astype(np.int64),
         capacity=capacity,
-        price=(ports + transformer).reshape(added.shape),
-        fewest=np.minimum(each.existing_serving[first] == 0, most).astype(np.int64),
+        price=priced_equipment(sizes, rule, study.scenario.costs).total.reshape(added.shape),
+        fewest=np.minimum(fewest, most).astype(np.int64),
         most=most.astype(np.int64),
     )
 
@@ -102,11 +105,11 @@ class Tables:
     @cached_property
     def _minutes(self) -> Floats:
         study = self.study
-        members = _members(self.group, study.demand.weights)
-        minutes = np.empty((len(self.node), members.shape[0]), dtype=np.float32)
+        pooling = members(self.group, study.demand.weights)
+        minutes = np.empty((len(self.node), pooling.shape[0]), dtype=np.float32)
         first = 0
         for found in study.roads.drive_tables(study.demand.origin_node, self.node):
-            minutes[first : first + len(found)] = found if minutes.shape[1] == found.shape[1] else found @ members.T
+            minutes[first : first + len(found)] = found if minutes.shape[1] == found.shape[1] else found @ pooling.T
             first += len(found)
         return minutes
 
@@ -117,21 +120,21 @@ class Tables:
             return self.drives
         columns = self.drives.minutes.shape[1]
         of_column = np.zeros(columns, dtype=int)
+        of_column[self.group] = self._rough_group
+        pooling = members(of_column, sums(self.group, self.study.demand.weights, columns)).astype(np.float32)
+        return self._drives(np.array([pooling @ row for row in self.drives.minutes]), self._rough_group)
+
+    @cached_property
+    def _rough_group(self) -> Ints:
+        """The column of `rough_drives` that each origin is in."""
+        if not self.is_a_city:
+            return self.group
+        of_column = np.zeros(self.drives.minutes.shape[1], dtype=int)
         of_column[self.group] = self._groups(ROUGH_GROUPS)
-        of_column = np.unique(of_column, return_inverse=True)[1]
-        members = _members(of_column, sums(self.group, self.study.demand.weights, columns)).astype(np.float32)
-        return self._drives(np.array([members @ row for row in self.drives.minutes]), of_column[self.group])
+        return np.unique(of_column, return_inverse=True)[1][self.group]
 
     def _groups(self, wanted: int) -> Ints:
-        """Each origin joins the nearest of some centres, which are drawn more densely where demand is."""
-        study = self.study
-        origin, roads = study.demand.origin_node, study.roads
-        if len(origin) <= wanted:
-            return np.arange(len(origin))
-        draw = np.random.default_rng(0).exponential(size=len(origin)) / np.sqrt(study.demand.weights + 1e-12)
-        centres = origin[np.argsort(draw, kind="stable")[:wanted]]
-        centre, part = roads.graph.nearest_of(roads.minutes, centres)[origin], study.network.part[origin]
-        return np.unique(centre * (part.max() + 1) + part, return_inverse=True)[1]
+        return cells_of(self.study.network, self.study.roads, self.study.demand, wanted)
 
     def _drives(self, minutes: Floats, group: Ints) -> Drives:
         study, columns = self.study, minutes.shape[1]
@@ -165,12 +168,29 @@ class Tables:
     @cached_property
     def sites(self) -> Sites:
         nearest = np.argsort(self.wiring.between_m, axis=1, kind="stable")
+        first, second = near_pairs(self.listed, self.study.network, self.study.apart_m).T
+        clash = np.zeros((len(self.listed) if len(first) else 0,) * 2, dtype=bool)
+        clash[first, second] = clash[second, first] = True
         return Sites(
             required=self.required[self.shortlist],
             works=np.array([site_cost(site, self.study.scenario.costs) for site in self.listed], dtype=float),
             part=self.study.network.part[self.node].astype(np.int64),
             neighbours=np.ascontiguousarray(nearest[:, : _NEIGHBOURS + 1]),
+            clash=clash,
         )
+
+    @cached_property
+    def access_drives(self) -> Drives:
+        """`rough_drives`, in which no drive is longer than that to an existing charger that competes."""
+        study, drives = self.study, self.rough_drives
+        existing = members(self._rough_group, study.demand.weights) @ study.existing_drive
+        return drives._replace(minutes=np.minimum(drives.minutes, existing.astype(np.float32)))
+
+    @cached_property
+    def pulls(self) -> Pulls:
+        study = self.study
+        in_group = sparse.csr_array((np.ones(len(self.group)), (np.arange(len(self.group)), self.group)))
+        return pulls_of(study, (study.cell_members @ in_group).astype(np.float32) @ self._minutes.T)
 
     @cached_property
     def wiring(self) -> Wiring:
@@ -187,12 +207,6 @@ class Tables:
             room_kva=supply.room_kva,
             room_stations=supply.room_stations,
             is_given=np.array([study.substations[each].headroom_kva is not None for each in supply.substation], bool),
-            port_kva=rule.port_kw / rule.settings.power_factor,
+            port_kva=(rule.charger.draw_kw if rule.shares_power else rule.port_kw) / rule.settings.power_factor,
             busy_per_arrival=float(rule.busy_per_arrival),
         )
-
-
-def _members(group: Ints, weights: Floats) -> sparse.csr_array:
-    """Groups x members, each row adding up to one."""
-    weights = weights + 1e-12
-    return sparse.csr_array((weights / np.bincount(group, weights)[group], (group, np.arange(len(group)))))
