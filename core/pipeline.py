@@ -30,6 +30,7 @@ from core.runtime.progress import following_stages, stage
 from core.runtime.words import Note
 from core.scenario import Scenario
 from core.siting.goals import GOALS, Goal, Siting, Watcher, goal_of
+from core.siting.shared_budget import with_residents_in_budget
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -142,7 +143,8 @@ def prepare(scenario: Scenario, workspace: Workspace, given_notes: Sequence[str]
         notes=(*place_notes, *given_notes, *notes, *traffic.notes, *area_map.notes),
     )
     study = GOALS[scenario.siting.goal].narrowed(study)
-    return scaled_to_measured(study).with_residents(residents_of(scenario, area_map, sites, workspace.cache))
+    residents = residents_of(scenario, area_map, sites, workspace.cache)
+    return with_residents_in_budget(scaled_to_measured(study), residents, workspace.cache)
 
 
 def _as_kept(goal: Goal, kept: Bools, notes: list[str]) -> Plan | None:

@@ -20,6 +20,7 @@ from core.flows.outages import NOTICEABLE
 from core.grid.routes import CableRoutes
 from core.grid.supply import SupplyPoints
 from core.residents.kerbside import Kerbside
+from core.residents.notes import idle_setting_notes
 from core.residents.residents import Residents
 from core.roads.area_map import AreaMap
 from core.roads.network import Network
@@ -78,7 +79,7 @@ class Study(Memoized):
                         {"siting.cover_of": "traffic"},
                     )
                 )
-            return self
+            return replace(self, notes=(*self.notes, *idle_setting_notes(self.scenario, None)))
         if leaves_out_slow_charging(self.scenario):
             return replace(self, residents=residents, notes=(*residents.notes, *self.notes))
         at_kerbs = float(residents.kerbside.normal.kwh_per_day.sum()) if residents.kerbside else 0.0
@@ -99,7 +100,12 @@ class Study(Memoized):
     @property
     def kerbside_cost(self) -> float:
         """What the kerbside chargers cost to build; nothing if the plan has none."""
-        return float(self.kerbside.cost.sum()) if self.kerbside else 0.0
+        return self.kerbside.total_cost if self.kerbside else 0.0
+
+    @property
+    def kwh_with_kerbside(self) -> float:
+        """The day's demand for public charging, before kerbside chargers take their part off the stations."""
+        return float(self.demand.kwh_per_day.sum()) + self.kwh_moved_to_kerbs
 
     @property
     def station_budget(self) -> float:

@@ -5,23 +5,27 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from core.demand.growth import growth_path
 from core.operation.state import State
 from core.residents.kerbside import KerbsidePhasing
 from core.results.plan import Plan
 from core.results.reach import reach_by_group, zone_minutes
+from core.scenario import Scenario
 
 _KERBSIDE_COLUMNS = ["charger_id", "lon", "lat", "node", "ports", "homes", "cost"]
 _ZONE_COLUMNS = ["lon", "lat", "people", "drive_min", "walk_m"]
 
 
+def kerbside_heading(scenario: Scenario) -> str:
+    """The heading of the share that kerbside chargers cover, which may be less than the share that lives near one."""
+    return f"Can charge at a kerb within {scenario.place.in_units.whole(scenario.residents.walk_m, 'm')}"
+
+
 def kerbside_phasing(plan: Plan) -> KerbsidePhasing | None:
-    chargers, share = plan.study.kerbside, growth_path(plan.scenario).ev_share_pct
-    return chargers.phase(share / share[-1] if share[-1] else np.ones(len(share))) if chargers else None
+    return plan.study.kerbside.years if plan.study.kerbside else None
 
 
 def kerbside(plan: Plan, state: State) -> pd.DataFrame:
-    """`homes` are those without parking for which it is the nearest, with every charger on."""
+    """A row for each charger. `homes` are those without parking that use it, with every charger on."""
     chargers, years = plan.study.kerbside, kerbside_phasing(plan)
     if not (chargers and years and state.kerbside):
         return pd.DataFrame(columns=_KERBSIDE_COLUMNS)
@@ -40,6 +44,12 @@ def kerbside(plan: Plan, state: State) -> pd.DataFrame:
             "energy_kwh_per_day": chargers.normal.kwh_per_day.round(4),
             "opening_year": (years.ports > 0).argmax(axis=0),
             "switched_off": (~state.kerbside.is_on).astype(int),
+            "street": [place.street for place in places],
+            "district": [place.district for place in places],
+            "port_kw": chargers.settings.port_kw,
+            "near": [place.near for place in places],
+            "ports_to_add": chargers.ports_to_add,
+            "reference": chargers.references,
         }
     )
 
@@ -97,10 +107,14 @@ def _kerbside_summary(plan: Plan, state: State) -> dict[str, Any] | None:
     layout = chargers.layout
     return {
         "chargers": len(chargers.places),
-        "new_chargers": int(chargers.is_new.sum()),
+        "new_chargers": chargers.new_places,
         "ports": int(chargers.ports.sum()),
-        "cost": float(chargers.cost.sum()),
-        "cost_with_stations": float(chargers.cost.sum() + plan.costs().total.sum()),
+        "ports_at_new_places": chargers.ports_at_new_places,
+        "ports_added_at_existing": chargers.ports_added_at_existing,
+        "kw_added": chargers.kw_added,
+        "cost": chargers.total_cost,
+        "yearly_cost": chargers.yearly_cost,
+        "cost_with_stations": float(chargers.total_cost + plan.costs().total.sum()),
         "walk_m": chargers.settings.walk_m,
         "placed_for": chargers.population.kerbside_column,
         "covered_pct": {name: 100 * share for name, share in state.kerbside.shares.items()},

@@ -8,11 +8,12 @@ import numpy as np
 import shapely
 
 from core.equipment.existing import MOST_AC_KW
-from core.inputs.osm.tags import ROAD_CLASSES
+from core.inputs.osm.mapdata import District
+from core.residents.addresses import UNNAMED, addresses_at, has_a_kerb, kerb_streets
 from core.roads.area_map import AreaMap
 from core.roads.network import Network
 from core.roads.sites import Site, listed
-from core.runtime.arrays import Ints
+from core.runtime.arrays import Bools, Ints
 from core.runtime.errors import InputError
 from core.runtime.words import Note
 from core.scenario.residents import ResidentSettings
@@ -31,6 +32,9 @@ class KerbPlace:
     node: int
     existing_ports: int = 0
     required: bool = False
+    street: str = ""
+    near: str = ""  # the nearest other street
+    district: str = ""
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,11 @@ class Candidates:
     free: Ints  # sites first, then junctions
     sites: dict[int, KerbPlace]  # by node
     notes: tuple[str, ...]
+    districts: tuple[District, ...] = ()
+
+    def have_names(self, nodes: Ints) -> Bools:
+        """Which of these nodes are a site, or on a street with a name."""
+        return np.isin(nodes, [*self.sites, *kerb_streets(self.network)])
 
     def at(self, nodes: Ints) -> tuple[KerbPlace, ...]:
         """The places at these nodes."""
@@ -52,11 +61,11 @@ class Candidates:
             for section in np.flatnonzero(np.isin(end, nodes)):
                 streets[int(end[section])][network.line_name[network.line[section]]] = None
         places = []
-        for node, names in streets.items():
-            name = " / ".join([name for name in names if name][:2]) or "Unnamed street"
+        for (node, names), address in zip(streets.items(), addresses_at(network, self.districts, nodes), strict=True):
+            name = " / ".join([name for name in names if name][:2]) or UNNAMED
             lon, lat = network.lonlat[node].tolist()
             junction = KerbPlace(f"{PREFIX}node/{network.node_id[node]}", name, lon, lat, node)
-            places.append(replace(self.sites.get(node, junction), required=node in required))
+            places.append(replace(self.sites.get(node, junction), required=node in required, **address._asdict()))
         return tuple(places)
 
 
@@ -70,7 +79,10 @@ def ac_ports(site: Site) -> int:
 def candidates_of(
     area_map: AreaMap, sites: Sequence[Site], settings: ResidentSettings, *, unticked: Sequence[str] = ()
 ) -> Candidates:
-    """The places that the planner allows. An existing charger counts if it is public and not `unticked`."""
+    """The places that the planner allows. An existing charger counts if it is public and not `unticked`.
+
+    Places of limited ports stand at the kerb, so of the ticked sites they take only the planner's own.
+    """
     network = area_map.network
     joined = {site.id: (site, site.node) for site in sites if site.node is not None}
 
@@ -107,7 +119,8 @@ def candidates_of(
         counts = site.id not in passed_over and (site.ticked or not site.private)
         ports = ac_ports(site) if counts else 0
         unsure += bool(ports) and site.existing_dc_ports is None and site.existing_kw is None
-        if ports or (counts and site.ticked) or site.id in asked_for:
+        is_offered = counts and site.ticked and (settings.max_ports is None or site.own_id is not None)
+        if ports or is_offered or site.id in asked_for:
             place = by_node.get(node) or KerbPlace(PREFIX + site.id, site.name, site.lon, site.lat, node)
             by_node[node] = replace(place, existing_ports=place.existing_ports + ports)
     if unsure:
@@ -123,6 +136,7 @@ def candidates_of(
         free=free[~np.isin(free, [*existing, *required, *barred])],
         sites=by_node,
         notes=tuple(notes),
+        districts=area_map.districts,
     )
 
 
@@ -138,6 +152,6 @@ def junction_near(area_map: AreaMap, lon: float, lat: float) -> str:
 def _junctions(area_map: AreaMap) -> Ints:
     """The area's nodes on streets below primary, slip roads apart."""
     network = area_map.network
-    minor = (network.road_class > ROAD_CLASSES.index("primary")) & ~network.line_is_link[network.line]
+    minor = has_a_kerb(network)
     nodes = np.union1d(network.tail[minor], network.head[minor])
     return nodes if area_map.area is None else nodes[shapely.intersects_xy(area_map.area, *network.lonlat[nodes].T)]

@@ -19,7 +19,7 @@ from core.runtime.words import Note
 from core.scenario.residents import ResidentSettings
 
 # The coverage curve's counts, as shares of the number that covers all it can.
-_CURVE_STEPS = (0, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 1)
+CURVE_STEPS = (0, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 1)
 
 
 class CoverageCurve(NamedTuple):
@@ -45,6 +45,7 @@ class Layout:
     existing_share: float
     most_share: float  # with a charger at every candidate
     curve: CoverageCurve
+    most_ports: Ints | None = None  # of each place, where they limit the homes that it covers
 
     def nearest(self, is_open: Bools) -> Ints:
         """Each zone's nearest open place within the walk, or -1."""
@@ -57,8 +58,8 @@ class Layout:
         return place
 
 
-def lay_out(population: Population, candidates: Candidates, settings: ResidentSettings, cache: Cache) -> Layout:
-    """`settings.chargers` new places or, with no number, the fewest that cover `settings.cover_pct`."""
+def check_request(population: Population, candidates: Candidates, settings: ResidentSettings) -> None:
+    """Raise, in the planner's terms, if no layout can be what the settings ask for."""
     if not population.columns[population.kerbside_column].any():
         raise InputError("The zones count no homes without parking in this area, so kerbside chargers serve nobody.")
     if settings.chargers is not None and settings.chargers < len(candidates.required):
@@ -70,7 +71,12 @@ def lay_out(population: Population, candidates: Candidates, settings: ResidentSe
                 {"residents.chargers": len(candidates.required)},
             )
         )
-    search = _Search(population, candidates, settings.walk_m)
+
+
+def lay_out(population: Population, candidates: Candidates, settings: ResidentSettings, cache: Cache) -> Layout:
+    """`settings.chargers` new places of any size or, with no number, the fewest that cover `settings.cover_pct`."""
+    check_request(population, candidates, settings)
+    search = Search(population, candidates, settings.walk_m)
     key = digest(population.key, candidates.existing, candidates.required, candidates.free, settings.walk_m)
     return cache.remember(
         f"kerbside/{digest(key, settings.chargers, settings.cover_pct)}",
@@ -78,7 +84,7 @@ def lay_out(population: Population, candidates: Candidates, settings: ResidentSe
     )
 
 
-class _Search:
+class Search:
     """The covering problem that is left once existing and required places are open. It is built on first use."""
 
     def __init__(self, population: Population, candidates: Candidates, walk_m: float) -> None:
@@ -108,7 +114,7 @@ class _Search:
         return self.total - float(self.left_by(first).sum())
 
     def curve(self) -> CoverageCurve:
-        counts = np.unique(np.ceil(np.array(_CURVE_STEPS) * len(self.problem.greedy_order)).astype(int))
+        counts = np.unique(np.ceil(np.array(CURVE_STEPS) * len(self.problem.greedy_order)).astype(int))
         covered = np.array([self.problem.most(count, QUICK).covered for count in counts.tolist()])
         return CoverageCurve(
             counts + len(self.candidates.required), (covered + self.covered_by(self.fixed)) / self.total
@@ -134,7 +140,7 @@ class _Search:
             fewest_bound=None if found.fewest_bound is None else found.fewest_bound + required,
             existing_share=self.covered_by(existing) / self.total,
             most_share=(already + self.problem.coverable) / self.total,
-            curve=_through(curve, len(chosen) - existing, share),
+            curve=curve_through(curve, len(chosen) - existing, share),
         )
 
     def _most_help_first(self, chosen: Ints) -> Ints:
@@ -174,7 +180,7 @@ class _Search:
         return np.array(places, dtype=np.int64)
 
 
-def _through(curve: CoverageCurve, chargers: int, share: float) -> CoverageCurve:
+def curve_through(curve: CoverageCurve, chargers: int, share: float) -> CoverageCurve:
     """The curve with the plan's own point, less any quick point that would make it fall."""
     keep = np.where(
         curve.chargers < chargers, curve.share <= share, (curve.chargers > chargers) & (curve.share >= share)

@@ -38,6 +38,7 @@ class Population:
     notes: tuple[str, ...]
     key: str
     is_partial: bool = False  # the zones leave out a part of the area where people seem to live
+    by_homes: bool = False  # whether kerbside chargers follow homes rather than people, where both are counted
 
     @property
     def people(self) -> Floats:
@@ -51,7 +52,9 @@ class Population:
     @property
     def kerbside_column(self) -> str:
         """What kerbside chargers are placed to cover."""
-        return "homes_without_parking" if "homes_without_parking" in self.columns else "people"
+        if "homes_without_parking" in self.columns:
+            return "homes_without_parking"
+        return "homes" if self.by_homes and "homes" in self.columns else "people"
 
     def homes_without_parking(self, settings: ResidentSettings) -> Floats:
         """As counted, or else estimated from homes or people."""

@@ -22,6 +22,7 @@ from core.scenario.io import with_settings
 from core.siting.goals import Siting, Watcher
 from core.siting.goals.budget import Budget
 from core.siting.goals.whole_cost import WholeCost
+from core.siting.shared_budget import keeping_kerbside
 from core.siting.whole.search import Rank, Search
 from core.siting.whole.tables import Tables
 
@@ -107,7 +108,8 @@ def _with_budget(study: Study, for_stations: float) -> Budget:
     """The goal whose budget pays this much for stations, and for the kerbside chargers, rounded up to three digits."""
     at_least = for_stations + study.kerbside_cost
     unit = 10 ** max(math.floor(math.log10(at_least or 1)) - 2, 0)
-    changes = {"siting.goal": "budget", "siting.budget": math.ceil(at_least / unit) * unit, "solution": None}
+    budget = math.ceil(at_least / unit) * unit
+    changes = {"siting.goal": "budget", "siting.budget": budget, "solution": None} | keeping_kerbside(study, budget)
     return Budget(replace(study, scenario=with_settings(study.scenario, changes)))
 
 
@@ -122,12 +124,17 @@ def _taken(goal: Budget, design: Design) -> Point:
         unserved=design.normal.unserved,
     )
     solution = solution_of(Plan.of(replace(design, study=goal.study), found, ()))
-    changes = {
+    changes: dict[str, Any] = {
         "siting.goal": scenario.siting.goal,
         "siting.budget": scenario.siting.budget,
         "sites.kinds": list(scenario.sites.kinds),
         "solution": solution.model_dump(mode="json"),
     }
+    if goal.study.kerbside:
+        changes |= {
+            "residents.budget": scenario.residents.budget,
+            "residents.budget_pct": scenario.residents.budget_pct,
+        }
     return _point(design, changes)
 
 

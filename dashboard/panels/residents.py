@@ -1,9 +1,11 @@
 """Who is served: residents within reach of a station, and the kerbside chargers."""
 
+from typing import Any
+
 import plotly.graph_objects as go
 from dash import html
 
-from core.exports.residents import kerbside_years
+from core.exports.residents import kerbside_heading, kerbside_years
 from core.results.reach import label, reach_by_group
 from core.runtime.words import money, percent, power, roughly
 from dashboard.panels.charts import GREEN, INK, chart, on_click
@@ -56,11 +58,12 @@ def _reach(shown: Shown) -> Content:
         for name, group in reach_by_group(plan).items()
     ]
     header = ["Who", "In all", f"Within {plan.scenario.siting.reach_min:g} min of a station", "In their worst outage"]
-    header += [f"Within {plan.scenario.residents.walk_m:,.0f} m of a kerbside charger"] * bool(at_kerbs)
-    estimate = [
-        html.P("Spread from a typed total, so an estimate.", className="quiet")
-    ] * residents.population.estimated
-    return Content(aside=[table(header, rows), *estimate, button("Set a target", "reveal", "siting.cover_pct")])
+    if at_kerbs:
+        header.append(kerbside_heading(plan.scenario))
+    aside: list[Any] = [table(header, rows)]
+    if residents.population.estimated:
+        aside.append(html.P("Spread from a typed total, so an estimate.", className="quiet"))
+    return Content(aside=[*aside, button("Set a target", "reveal", "siting.cover_pct")])
 
 
 def _chargers(shown: Shown) -> Content:
@@ -82,16 +85,18 @@ def _coverage(shown: Shown) -> Content:
     )
     ring = {"color": INK, "size": 17, "symbol": "circle-open", "line_width": 2}
     own = go.Scatter(
-        x=[kerbside.is_new.sum()],
+        x=[kerbside.new_places],
         y=[100 * layout.share],
         name="This plan",
         mode="markers",
         marker=ring,
         hoverinfo="skip",
     )
-    words = (
-        f"They cover {100 * layout.share:.1f} %, and no choice of as many covers more than {100 * layout.bound:.1f} %."
-    )
+    words = f"They cover {100 * layout.share:.1f} %"
+    if kerbside.cut_to is None:
+        words += f", and no choice of as many covers more than {100 * layout.bound:.1f} %."
+    else:
+        words += ", which is what their budget pays for. The line has no budget."
     figure = chart([line, own], x_title="New kerbside chargers", y_title=f"{whom}, %", yaxis_range=[0, 104])
     return Content(figure, [html.P(words), html.P("Click a point to take that number.", className="quiet")])
 
@@ -101,13 +106,13 @@ def _load(shown: Shown) -> Content:
     if (kerbside := plan.study.kerbside) is None:
         return _no_kerbside(shown)
     rows = [
-        (str(row.year), f"{row.chargers:,}", f"{row.ports:,}", money(row.cost))
+        (str(plan.scenario.place.year_number(row.year)), f"{row.chargers:,}", f"{row.ports:,}", money(row.cost))
         for row in kerbside_years(plan).itertuples()
     ]
-    words = (
-        f"They deliver {power(kerbside.normal.kwh_per_day.sum(), 'Wh')} a day, of which "
-        f"{power(plan.study.kwh_moved_to_kerbs, 'Wh')} would otherwise be asked of the stations."
-    )
+    words = f"They deliver {power(kerbside.normal.kwh_per_day.sum(), 'Wh')} a day"
+    if plan.study.kwh_moved_to_kerbs and plan.stations:
+        words += f", of which {power(plan.study.kwh_moved_to_kerbs, 'Wh')} would otherwise be asked of the stations"
+    words += "."
     figure = day_chart([curve(kerbside.hourly_kw, "Kerbside chargers", GREEN)])
     return Content(figure, [html.P(words), table(["Year", "Chargers", "Ports", plan.scenario.costs.currency], rows)])
 

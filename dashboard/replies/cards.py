@@ -132,11 +132,12 @@ def _kerbside(plan: Plan, state: State, index: int) -> Card:
             f"{place.existing_ports} exist" * bool(place.existing_ports),
         ),
         (money(chargers.cost[index]), f"{plan.scenario.costs.currency} to build", ""),
-        (roughly(normal.homes[index]), "homes without parking", "have it nearest"),
+        (roughly(normal.homes[index]), "homes without parking", "use it"),
         (power(normal.kwh_per_day[index], "Wh"), "a day", ""),
     ]
     alone = roughly(normal.homes.sum() - without.homes.sum())
-    lost = f"{alone} homes have no other within {chargers.settings.walk_m:,.0f} m."
+    walk = plan.scenario.place.in_units.whole(chargers.settings.walk_m, "m")
+    lost = f"{alone} homes could then charge at no kerb within {walk}."
     actions = [
         Action("Stop requiring it" if place.required else "Require it", "requireKerb", [place.id, not place.required]),
         Action("Exclude this place", "excludeKerb", place.id),

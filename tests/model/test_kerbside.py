@@ -144,7 +144,7 @@ def test_energy_load_and_cost_follow_from_the_covered_homes(street):
 def test_simulated_drivers_find_a_free_port_as_often_as_promised(street):
     found = residents(street, HOMES | {"residents.chargers": 1, "residents.cars_per_home": 6}).kerbside
     random, days = np.random.default_rng(0), 600
-    per_hour = np.tile(found._arrival_shares, days) * found.normal.kwh_per_day[0] / 15.1
+    per_hour = np.tile(found.rule.arrival_shares, days) * found.normal.kwh_per_day[0] / 15.1
     hours = np.repeat(np.arange(len(per_hour)), random.poisson(per_hour))
     times = np.sort(hours + random.random(len(hours)))
 
