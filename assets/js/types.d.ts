@@ -123,7 +123,7 @@ interface Plan extends Flows {
   traffic: Float32Array;
   /** The nodes that lack a backup station. */
   short: Int32Array;
-  weakest: Weakest;
+  weakest: Weakest | null;
   /** What the map fits. */
   focus: Bounds;
   /** What to build, whom it serves, and its weakest point. */
@@ -297,6 +297,8 @@ interface Card {
   facts: [value: string, label: string, remark: string][];
   sections: [title: string, sentences: string[]][];
   actions: { label: string; action: string; value: unknown }[];
+  /** The label of the fact that is shown in the warning colour. */
+  warns_of: string;
 }
 interface Snapshot {
   stations: PinnedStation[];

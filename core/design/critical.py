@@ -29,7 +29,7 @@ def critical_order(plan: Design, level: int) -> Ints:
 
 
 def critical_cases(plan: Design, level: int, most: int) -> list[Critical]:
-    cases, labels, count = plan.failures if level == 1 else plan.pair_failures, plan.labels, len(plan.stations)
+    cases, labels, count = plan.failures_of(level), plan.labels, len(plan.stations)
     unserved, minutes = _added(plan, level)
     ranked = []
     for case in critical_order(plan, level)[:most].tolist():

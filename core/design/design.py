@@ -108,9 +108,9 @@ class Design(Memoized):
         """Return whether its sites hold enough ports to serve everyone with that many stations out."""
         cases, noticeable = self.outages if level == 2 else self.solved, self.study.noticeable
         if not self.study.drivers_choose:
-            return cases.worst_unserved(level) <= noticeable
+            return bool(cases.worst_unserved(level) <= noticeable)
         sized = self._chosen_for(level)
-        return sized.shortfall.total == 0 and sized.stranded <= noticeable
+        return bool(sized.shortfall.total == 0 and sized.stranded <= noticeable)
 
     @takes_progress(position=1)
     def with_pairs(self) -> Self:
@@ -197,6 +197,21 @@ class Design(Memoized):
         """`failures`, with each pair of stations out as well."""
         return self.outages if self.study.drivers_choose else self.built.failures(self.outages, with_pairs=True)
 
+    def failures_of(self, level: int) -> Outages:
+        """Return how the built plan copes with up to this many stations out."""
+        return self.pair_failures if level == 2 else self.failures
+
+    @property
+    def keeps_wait_target(self) -> bool:
+        """Whether, as built, it serves everyone and keeps the wait target in each case that it is sized for."""
+        cases, count, noticeable = self.failures_of(self.design_level), len(self.stations), self.study.noticeable
+        if cases.worst_unserved(self.design_level) > noticeable:
+            return False
+        assert cases.late is not None
+        late = cases.late[: (1, 1 + count, None)[self.design_level]]
+        allowed = (1 - self.scenario.sizing.share_pct / 100) * self.study.arrivals.sum()
+        return bool(late.max() <= allowed + noticeable)
+
     def peaks(self, sizes: Sizes | None = None) -> Peaks:
         """Return the power that groups of its stations draw as built; or at these sizes, under the design flows."""
         cases, count = self.failures if sizes is None else self.solved, len(self.stations)
@@ -254,6 +269,22 @@ class Design(Memoized):
         )
 
     @property
+    def total_cost(self) -> float:
+        """What the stations and the kerbside chargers cost to build."""
+        return float(self.costs().total.sum()) + self.study.kerbside_cost
+
+    @property
+    def yearly_paid(self) -> float:
+        """A year's share of all the works, kerbside chargers included, and the stations' upkeep."""
+        kerbside = self.study.kerbside
+        return float(self.yearly.paid.sum()) + (kerbside.yearly_cost if kerbside else 0.0)
+
+    @property
+    def yearly_with_time(self) -> float:
+        """`yearly_paid`, and the worth of the drives to the stations."""
+        return self.yearly_paid + float(self.yearly.drivers_time.sum())
+
+    @property
     def whole_yearly_cost(self) -> float:
         """The stations' yearly cost, with the time of the drivers whose nearest charger is an existing one."""
         return float(self.yearly.total.sum() + self.access_minutes[-1] * self.study.yearly_cost_per_minute)
@@ -281,8 +312,11 @@ class Design(Memoized):
 
     def hourly_kva(self, load: Floats) -> Floats:
         """Each station's mean draw from the grid in each hour, which cannot pass its installed power."""
-        drawn_kw = np.minimum(self.hourly_kwh(load), self.sizes.power_kw[:, None])
-        return drawn_kw / self.scenario.sizing.power_factor
+        return self.drawn_kva(self.hourly_kwh(load))
+
+    def drawn_kva(self, hourly_kwh: Floats) -> Floats:
+        """Return each station's mean draw from the grid in each hour, from the energy that it delivers."""
+        return np.minimum(hourly_kwh, self.sizes.power_kw[:, None]) / self.scenario.sizing.power_factor
 
 
 def north_to_south(sites: Iterable[Site]) -> tuple[Site, ...]:

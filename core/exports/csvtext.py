@@ -3,11 +3,13 @@
 import csv
 import io
 from collections.abc import Iterator
+from itertools import chain
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from core.runtime.arrays import Floats
 from core.runtime.formulas import guarded
 
 if TYPE_CHECKING:
@@ -44,15 +46,30 @@ def csv_bytes(table: pd.DataFrame, style: Style = "comma") -> bytes:
 
 
 def outages_csv(plan: "Plan", style: Style = "comma") -> Iterator[bytes]:
-    """In pieces, as it can run to millions of cells. Most repeat N-0's, and are not formatted again."""
+    """Yield the design flows of every outage, in pieces, as they can run to millions of cells."""
     from core.exports import tables  # `chargeplan read` needs none of the model
 
+    return _cases_csv(tables.outage_columns(plan), plan.ids, tables.outage_blocks(plan), style)
+
+
+def failures_csv(plan: "Plan", style: Style = "comma") -> Iterator[bytes]:
+    """Yield how the built plan copes with every outage, in pieces."""
+    from core.exports import tables
+
+    return _cases_csv(tables.failure_columns(plan), plan.ids, tables.failure_blocks(plan), style)
+
+
+def _cases_csv(
+    columns: list[str], ids: list[str], blocks: Iterator[tuple[list[tuple[str, str]], Floats]], style: Style
+) -> Iterator[bytes]:
+    """Most cells repeat those of N-0, which comes first, and are not formatted again."""
     separator = ";" if style == "semicolon" else ","
-    yield _lines([tables.outage_columns(plan)], style).encode()
-    quoted = {name: _lines([[name]], style).removesuffix("\r\n") for name in plan.ids} | {"": ""}
-    normal = next(tables.outage_blocks(plan))[1][0]
+    yield _lines([columns], style).encode()
+    quoted = {name: _lines([[name]], style).removesuffix("\r\n") for name in ids} | {"": ""}
+    first_block = next(blocks)
+    normal = first_block[1][0]
     usual = [_number(value, style) for value in normal.tolist()]
-    for names, figures in tables.outage_blocks(plan):
+    for names, figures in chain([first_block], blocks):
         rows = [[quoted[first], quoted[second], *usual] for first, second in names]
         changed = np.nonzero(np.abs(figures - normal) > 1e-13 * normal)
         for row, column, value in zip(*(each.tolist() for each in (*changed, figures[changed])), strict=True):

@@ -12,7 +12,7 @@ from pathlib import Path
 import pandas as pd
 
 from core.exports import residents, tables
-from core.exports.csvtext import Style, csv_bytes, outages_csv
+from core.exports.csvtext import Style, csv_bytes, failures_csv, outages_csv
 from core.exports.names import USUAL
 from core.exports.summary import summary
 from core.operation.state import State
@@ -47,6 +47,8 @@ class Exports:
         match name:
             case "outages.csv":
                 return outages_csv(plan, self.style)
+            case "failures.csv":
+                return failures_csv(plan, self.style)
             case "summary.json":
                 return [(json.dumps(summary(plan, state), indent=2) + "\n").encode()]
             case "scenario.json":

@@ -5,9 +5,10 @@ from html import escape
 import numpy as np
 
 from core.exports import CREDIT
+from core.results.figures import Figures
 from core.results.plan import Plan
 from core.runtime.arrays import Floats
-from core.runtime.words import counted, duration, money, percent, power
+from core.runtime.words import counted
 
 _WIDTH, _HEIGHT, _MARGIN = 440, 320, 16  # pixels
 _MOST_POINTS = 8000  # of roads, the most important first, so that a city's map stays small
@@ -18,17 +19,19 @@ _LARGEST_RADIUS = 9
 
 def summary_lines(plan: Plan) -> list[str]:
     """Return what the plan builds, what that costs, and how well it serves."""
-    sizes, scenario, kerbside = plan.sizes, plan.scenario, plan.study.kerbside
+    figures, scenario, kerbside = Figures.normal(plan), plan.scenario, plan.study.kerbside
+    served = f"{figures.words('served_pct')} of demand is served"
+    if figures.value("drive_min") is not None:
+        served += f", with a mean drive of {figures.words('drive_min')}"
     lines = [
-        f"{counted(len(plan.ids), 'station')}, {counted(int(sizes.ports.sum()), 'port')}, "
-        f"{power(float(sizes.installed_kw.sum()))}",
-        f"The stations cost {money(float(plan.costs().total.sum()))} {scenario.costs.currency} to build",
-        f"{percent(plan.served_share)} of demand is served, with a mean drive of "
-        f"{duration(plan.normal.mean_drive_min)}",
+        f"{counted(len(plan.ids), 'station')}, {counted(int(plan.sizes.ports.sum()), 'port')}, "
+        f"{figures.words('installed_kw')}",
+        f"It costs {figures.words('total_cost')} {scenario.costs.currency} to build",
+        served,
         f"Siting goal {scenario.siting.goal}: {plan.siting.status}",
     ]
     if kerbside:
-        lines.insert(2, counted(len(kerbside.ids), "kerbside charger"))
+        lines.insert(1, counted(len(kerbside.ids), "kerbside charger"))
     return lines
 
 

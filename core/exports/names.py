@@ -3,6 +3,7 @@
 USUAL = (
     "stations.csv",
     "outages.csv",
+    "failures.csv",
     "hourly.csv",
     "origins.csv",
     "sections.csv",

@@ -5,15 +5,17 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+import numpy as np
 
 from core.design.critical import critical_cases
 from core.exports import CREDIT, METHOD, drawings, tables
 from core.exports.residents import kerbside_years
-from core.flows.outages import NOTICEABLE
 from core.inputs.osm.extract import place_name
 from core.operation.state import State
+from core.operation.substations import overloads
 from core.results import reach, story
 from core.results.choices import labels_of
+from core.results.figures import Figures
 from core.results.phasing import Phasing
 from core.results.plan import Plan
 from core.results.tradeoff import Point
@@ -40,7 +42,7 @@ def report(plan: Plan, state: State, phases: Phasing, points: Sequence[Point] = 
         housekeeping=[note for note in plan.warnings if not isinstance(note, words.Note)],
         points=points,
         critical=critical_cases(plan, 1, _MOST_OUTAGES),
-        cost_by_case=[plan.costs(sizes).total.sum() for sizes in plan.sizes_by_case],
+        cost_by_case=[plan.costs(sizes).total.sum() + plan.study.kerbside_cost for sizes in plan.sizes_by_case],
         groups=reach.reach_by_group(plan),
         kerbside=plan.study.kerbside,
         kerbside_years=kerbside_years(plan).to_dict("records"),
@@ -48,8 +50,9 @@ def report(plan: Plan, state: State, phases: Phasing, points: Sequence[Point] = 
         phases=phases,
         first_built=[label for label, ports in zip(plan.labels, phases.ports[0], strict=True) if ports],
         opens_in=(phases.ports > 0).argmax(axis=0).tolist(),
-        first_failing=next((level for level in range(3) if plan.outages.worst_unserved(level) > NOTICEABLE), None),
-        within_reach=reach.drivers_within_reach(plan, plan.state(())),
+        first_failing=next((level for level in range(3) if not plan.can_be_sized_for(level)), None),
+        figures=Figures.normal(plan),
+        overloads=overloads(plan, state) if state.off else [],
         stations=tables.stations(plan).assign(is_open=state.is_open, now=state.assignment.load).to_dict("records"),
         title=_title(plan.scenario),
         assumptions=_assumptions(plan.scenario),
@@ -86,12 +89,14 @@ def _substations(plan: Plan) -> list[Any]:
 
 
 def _charts(plan: Plan, state: State, phases: Phasing, points: Sequence[Point]) -> dict[str, Any]:
-    energy = {"All stations on": plan.hourly_kwh(plan.normal.load).sum(axis=0)}
+    energy = {"All stations on": plan.normal_state.hourly_kwh.sum(axis=0)}
     if not state.is_open.all():
-        energy["This outage"] = plan.hourly_kwh(state.assignment.load).sum(axis=0)
+        energy["This outage"] = state.hourly_kwh.sum(axis=0)
     if plan.study.kerbside:
         energy["Kerbside chargers"] = plan.study.kerbside.hourly_kw
-    arrivals = {"All stations on": plan.normal.load, "Worst outage of another": plan.sized_for(1).load}
+    normal = plan.failures.normal[: len(plan.ids)]
+    worst = np.fmax.reduce([normal, *plan.failures.n1()[:, : len(plan.ids)]])
+    arrivals = {"All stations on": normal, "Worst outage of another": worst}
     loads = _substations(plan)[:_MOST_BARS]
     peaks = {
         "All stations on": [load.peak_n0_kva for load in loads],
@@ -102,5 +107,5 @@ def _charts(plan: Plan, state: State, phases: Phasing, points: Sequence[Point]) 
         "arrivals": drawings.bars(plan.labels, arrivals),
         "energy": drawings.bars([str(hour) for hour in range(24)], energy),
         "grid": drawings.bars([f"G{number + 1}" for number in range(len(loads))], peaks) if loads else None,
-        "spending": drawings.bars([str(year) for year in range(len(phases.cost))], {"Spent": phases.cost.sum(axis=1)}),
+        "spending": drawings.bars([str(year) for year in range(len(phases.cost))], {"Spent": phases.spent}),
     }

@@ -8,14 +8,16 @@ from core.exports import CREDIT, residents
 from core.exports.tables import ALL_PAIRS_UP_TO
 from core.flows.design_loads import DESIGN_CASES
 from core.operation.state import State
+from core.operation.substations import overloads
 from core.results.basis import demand_basis, total_in_words
+from core.results.figures import Figures
 from core.results.plan import Plan
 from core.results.yardsticks import SOURCES, yardsticks
 
 
 def summary(plan: Plan, state: State) -> dict[str, Any]:
     network, result, siting, sizes = plan.study.network, state.assignment, plan.siting, plan.sizes
-    warnings = list(plan.warnings)
+    figures, warnings = Figures(plan, state).values(), list(plan.warnings)
     if len(plan.ids) > ALL_PAIRS_UP_TO:
         warnings.append(
             f"With more than {ALL_PAIRS_UP_TO} stations, the table of outages lists only the pairs that interact. "
@@ -23,6 +25,7 @@ def summary(plan: Plan, state: State) -> dict[str, Any]:
         )
     if result.unserved > plan.normal.unserved + 1e-6 and plan.scenario.traffic.seed is None:
         warnings.append(f"With this outage {result.unserved:,.2f} vehicles an hour go unserved. Switch stations on.")
+    warnings += [overload.words for overload in overloads(plan, state) if state.off]
     return {
         "name": plan.scenario.name,
         "state": state.level,
@@ -39,14 +42,16 @@ def summary(plan: Plan, state: State) -> dict[str, Any]:
         "installed_kw": float(sizes.installed_kw.sum()),
         "currency": plan.scenario.costs.currency,
         "cost": float(plan.costs().total.sum()),
+        "total_cost": figures["total_cost"],
         "cost_by_design_case": {
             case: float(plan.costs(each).total.sum())
             for case, each in zip(DESIGN_CASES, plan.sizes_by_case, strict=True)
         },
+        "design_case_within_reach": {case: plan.can_be_sized_for(level) for level, case in enumerate(DESIGN_CASES)},
         "yearly_cost": float(plan.yearly.total.sum()),
         "yearly_cost_parts": {part: float(values.sum()) for part, values in vars(plan.yearly).items()},
         "cost_per_kwh": plan.cost_per_kwh,
-        "energy_kwh_per_day": float(plan.study.rule.kwh_per_day(result.load).sum()),
+        "energy_kwh_per_day": figures["energy_kwh_per_day"],
         "served_pct": 100 * (1 - result.unserved / (float(state.arrivals.sum()) or 1)),
         "within_reach_pct": 100 * plan.covered_share,
         "overflow": float(state.overflow.sum()),
@@ -70,6 +75,7 @@ def summary(plan: Plan, state: State) -> dict[str, Any]:
             "stations_bound": siting.fewest_bound,
             "in_words": plan.goal.in_words(siting),
         },
+        "figures": figures,
         "warnings": warnings,
         "credit": CREDIT,
     }

@@ -9,19 +9,22 @@ from core.demand.charging import concentration_per_km
 from core.demand.uncertainty import daily_range
 from core.design.study import DAYS_A_YEAR
 from core.design.use import use_today
+from core.equipment.connections import Connection
 from core.equipment.energy import hourly_arrivals
 from core.equipment.queues import all_at_once_kw
 from core.flows.assignment import by_column_generation
 from core.flows.design_loads import increase_pct
-from core.flows.outages import UNSERVED, VEHICLE_MINUTES
+from core.flows.outages import UNSERVED, VEHICLE_MINUTES, Outages
 from core.grid.feeders import NONE
 from core.inputs.osm.tags import ROAD_CLASSES
 from core.operation.state import State
+from core.results import room
+from core.results.figures import FIGURES, Figures
 from core.results.phasing import Phasing
 from core.results.plan import Plan
 from core.results.sources import source_of
 from core.roads.sites import nodes_of
-from core.runtime.arrays import Floats
+from core.runtime.arrays import Floats, Ints
 from core.runtime.released import names_from
 from core.scenario import Scenario
 from core.scenario.base import about
@@ -44,6 +47,9 @@ def stations(plan: Plan, with_pairs: bool = True) -> pd.DataFrame:
     rule, sites, count = study.rule, plan.stations, len(plan.stations)
     n2_load = plan.sizes_by_case[2].load if with_pairs else np.full(count, np.nan)
     expected_kwh = plan.use.kwh_per_day[:count]
+    cars_a_day, kwh = rule.per_day(load), rule.kwh_per_day(load)
+    if study.drivers_choose:  # each hour has its own equilibrium
+        cars_a_day, kwh = plan.normal_state.hourly_arrivals.sum(axis=1), expected_kwh
     table = pd.DataFrame(
         {
             "station_id": plan.ids,
@@ -56,19 +62,19 @@ def stations(plan: Plan, with_pairs: bool = True) -> pd.DataFrame:
             "arrivals_n1": plan.sized_for(1).load,
             "arrivals_n2": n2_load,
             "arrivals_limit": plan.limits.arrivals,
-            "vehicles_per_day": rule.per_day(load),
+            "vehicles_per_day": cars_a_day,
             "ports": sizes.ports,
             "port_kw": sizes.installed_kw / sizes.ports,
             "installed_kw": sizes.installed_kw,
             "installed_kva": sizes.installed_kva,
             "transformer_kva": sizes.transformer_kva,
-            "energy_kwh_per_day": rule.kwh_per_day(load),
+            "energy_kwh_per_day": kwh,
             "label": plan.labels,
             "existing_ports": sizes.ports - sizes.ports_to_add,
             "ports_to_add": sizes.ports_to_add,
             "max_ports": plan.most_ports,
             "design_vehicles_per_day": rule.per_day(sizes.load),
-            "design_utilisation": rule.waits(sizes.load, sizes.serving_ports).utilisation,
+            "design_utilisation": rule.waits(sizes.load, sizes.serving_ports, sizes.charger).utilisation,
             "concentration_per_km": concentration_per_km(load, study.network.road_km),
             "all_at_once_kw": all_at_once_kw(sizes.load, rule.port_kw),
             "substation_id": np.array([*(site.id for site in study.substations), ""])[plan.grid.substation],
@@ -83,9 +89,31 @@ def stations(plan: Plan, with_pairs: bool = True) -> pd.DataFrame:
             "serving_ports": sizes.serving_ports,
             "ports_low": plan.ranges.ports_low,
             "ports_high": plan.ranges.ports_high,
+            "yearly_paid": plan.yearly.paid,
+            "charger": [rule.by_type[each].settings.charger for each in sizes.charger],
+            "site_m2": np.array([site.room.area_m2 for site in sites], dtype=float),
+            "spaces": np.array([room.spaces_at(site) for site in sites], dtype=float),
+            "access": [site.access for site in sites],
+            "operator": [site.operator for site in sites],
+            "limited_by": [room.limited_by(plan, site) for site in sites],
+            "power_kw": sizes.power_kw,
+            "connection": [Connection(each).name.lower() for each in sizes.connection],
+            "cost_power": costs.power,
+            "cost_connection": costs.connection,
         }
     )
     return table.round({name: 7 if name in ("lon", "lat") else 4 for name in table.select_dtypes("float")})
+
+
+def figures(plan: Plan, state: State) -> pd.DataFrame:
+    """Return the plan's totals, each under the page's label and as the page shows it."""
+    totals = Figures(plan, state)
+    rows = [
+        (figure.label, value, totals.unit(name), figure.words(value), figure.meaning, name)
+        for name, figure in FIGURES.items()
+        if (value := totals.value(name)) is not None
+    ]
+    return pd.DataFrame(rows, columns=["figure", "value", "unit", "shown_as", "meaning", "key"])
 
 
 def use(plan: Plan) -> pd.DataFrame:
@@ -113,14 +141,34 @@ def outage_columns(plan: Plan) -> list[str]:
 
 def outage_blocks(plan: Plan, with_pairs: bool = True) -> Iterator[tuple[list[tuple[str, str]], Floats]]:
     """The stations out and the figures of N-0, then of each N-1 case, then of N-2 cases a block at a time."""
-    cases, ids = plan.outages, plan.ids
-    order = [UNSERVED, VEHICLE_MINUTES, *range(len(ids))]
-    yield [("", "")], cases.normal[None, order]
-    yield [(name, "") for name in ids], np.nan_to_num(cases.n1()[:, order])
+    return ((names, figures) for _, names, figures in _blocks(plan.outages, plan.ids, with_pairs))
+
+
+def _blocks(cases: Outages, ids: list[str], with_pairs: bool) -> Iterator[tuple[Ints, list[tuple[str, str]], Floats]]:
+    """Yield the cases' numbers, as `Outages.late` counts them, with the stations out and the figures."""
+    order, first_pair = [UNSERVED, VEHICLE_MINUTES, *range(len(ids))], 1 + len(ids)
+    yield np.arange(1), [("", "")], cases.normal[None, order]
+    yield np.arange(1, first_pair), [(name, "") for name in ids], np.nan_to_num(cases.n1()[:, order])
     listed = np.flatnonzero(((len(ids) <= ALL_PAIRS_UP_TO) | (np.diff(cases.joint.indptr) > 0)) & with_pairs)
     for start in range(0, len(listed), _ROWS_AT_ONCE):
         rows = listed[start : start + _ROWS_AT_ONCE]
-        yield ([(ids[a], ids[b]) for a, b in cases.pairs[rows].tolist()], np.nan_to_num(cases.n2(rows)[:, order]))
+        names = [(ids[first], ids[second]) for first, second in cases.pairs[rows].tolist()]
+        yield first_pair + rows, names, np.nan_to_num(cases.n2(rows)[:, order])
+
+
+def failure_columns(plan: Plan) -> list[str]:
+    return ["out_1", "out_2", "unserved", "late_pct", "served_in_time", "served_late", "vehicle_minutes", *plan.ids]
+
+
+def failure_blocks(plan: Plan, with_pairs: bool = True) -> Iterator[tuple[list[tuple[str, str]], Floats]]:
+    """Yield the cases as `outage_blocks` does, but on the ports that are built and with how the drivers fare."""
+    cases = plan.failures_of(2 if with_pairs else 1)
+    assert cases.late is not None
+    service = plan.normal_state.service
+    for numbers, names, figures in _blocks(cases, plan.ids, with_pairs):
+        unserved, late = figures[:, 0], cases.late[numbers]
+        in_time = np.maximum(service.drivers - service.at_rivals - late - unserved, 0)
+        yield names, np.column_stack([unserved, 100 * late / (service.drivers or 1), in_time, late, figures[:, 1:]])
 
 
 def outage_statistics(plan: Plan) -> pd.DataFrame:
@@ -134,16 +182,17 @@ def outage_statistics(plan: Plan) -> pd.DataFrame:
 
 
 def hourly(plan: Plan, state: State) -> pd.DataFrame:
-    load = state.assignment.load
-    energy_kwh = plan.hourly_kwh(load)
+    energy_kwh, asked = state.hourly_kwh, state.hourly_arrivals
+    if not plan.study.drivers_choose:
+        asked = hourly_arrivals(state.asked, plan.study.rule.day_shares)
     return pd.DataFrame(
         {
             "station_id": np.repeat(plan.ids, 24),
-            "hour": np.tile(np.arange(24), len(load)),
-            "arrivals": hourly_arrivals(load, plan.study.rule.day_shares).ravel(),
+            "hour": np.tile(np.arange(24), len(plan.ids)),
+            "arrivals": state.hourly_arrivals.ravel(),
             "energy_kwh": energy_kwh.ravel(),
             "over_installed": (energy_kwh > plan.sizes.installed_kw[:, None] * (1 + 1e-9)).ravel().astype(int),
-            "arrivals_asked": hourly_arrivals(state.asked, plan.study.rule.day_shares).ravel(),
+            "arrivals_asked": asked.ravel(),
         }
     )
 

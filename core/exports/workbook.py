@@ -16,13 +16,23 @@ from core.exports.summary import summary
 from core.operation.state import State
 from core.results.phasing import Phasing
 from core.results.plan import Plan
+from core.runtime.arrays import Floats
 from core.runtime.formulas import fit_for_xml
 from core.runtime.progress import report_done
 from core.runtime.released import takes_progress
 
 _PAIRS_UP_TO = 100  # stations; half a million cells
 _ROWS_A_REPORT = 2000
-_WIDE_COLUMNS = {"name": 36, "setting": 30, "source": 36, "key": 30, "item": 28, "value": 24}
+_WIDE_COLUMNS = {
+    "name": 36,
+    "setting": 30,
+    "source": 36,
+    "key": 30,
+    "item": 28,
+    "value": 24,
+    "figure": 40,
+    "meaning": 80,
+}
 
 
 @takes_progress(position=3)
@@ -31,7 +41,7 @@ def workbook(plan: Plan, state: State, phases: Phasing) -> bytes:
     with_pairs = len(plan.ids) <= _PAIRS_UP_TO
     facts = [*_flattened(summary(plan, state)), ("method", METHOD)]
     if not with_pairs:
-        facts.append(("note", "The N-2 cases are too many for a sheet: they are in the outages CSV."))
+        facts.append(("note", "The N-2 cases are too many for a sheet: they are in outages.csv and failures.csv."))
     _add_sheet(book, "Summary", ["item", "value"], facts)
     sheets: dict[str, pd.DataFrame] = {
         "Stations": tables.stations(plan),
@@ -63,12 +73,17 @@ def workbook(plan: Plan, state: State, phases: Phasing) -> bytes:
 
     for title, table in sheets.items():
         _add_sheet(book, title, list(table), watched(table))
-    blocks = tables.outage_blocks(plan, with_pairs)
-    cases = ([*out, *row] for names, figures in blocks for out, row in zip(names, figures.tolist(), strict=True))
-    _add_sheet(book, "Outages", tables.outage_columns(plan), cases)
+    _add_sheet(book, "Outages", tables.outage_columns(plan), _case_rows(tables.outage_blocks(plan, with_pairs)))
+    _add_sheet(book, "Failures", tables.failure_columns(plan), _case_rows(tables.failure_blocks(plan, with_pairs)))
+    totals = tables.figures(plan, state)
+    _add_sheet(book, "Figures", list(totals), totals.itertuples(index=False))
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()
+
+
+def _case_rows(blocks: Iterable[tuple[list[tuple[str, str]], Floats]]) -> Iterable[list[Any]]:
+    return ([*out, *row] for names, figures in blocks for out, row in zip(names, figures.tolist(), strict=True))
 
 
 def _flattened(value: Any, name: str = "") -> Iterable[tuple[str, Any]]:

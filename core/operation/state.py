@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.design.built import ROUNDING
-from core.design.design import REACH_ROUNDING, Design
+from core.design.design import Design
 from core.equipment.energy import hourly_arrivals
 from core.equipment.sizing_rule import Waits
 from core.flows.assignment import Assigner, Assignment
@@ -74,7 +74,6 @@ class State:
     hourly_kwh: Floats = field(default_factory=_nothing)
     others_kwh_per_day: Floats = field(default_factory=_nothing)  # of `Choosing.others`, where drivers choose
     nearest_min: Floats = field(default_factory=_nothing)  # each origin's drive to a charger that is on, or infinite
-    reach_min: float = 0.0
 
     @property
     def level(self) -> str:
@@ -90,19 +89,6 @@ class State:
     def kwh_per_day(self) -> Floats:
         """Each station's energy, which is the sum of its hours."""
         return self.hourly_kwh.sum(axis=1)
-
-    @property
-    def nearest_drive_min(self) -> float | None:
-        """The mean drive to the nearest station or existing charger that is on; None if nobody has one in range."""
-        in_range = np.isfinite(self.nearest_min) & (self.arrivals > 0)
-        return (
-            float(np.average(self.nearest_min[in_range], weights=self.arrivals[in_range])) if in_range.any() else None
-        )
-
-    @property
-    def within_reach_share(self) -> float:
-        """Of all the drivers, who have one within reach, whether or not it has room for them."""
-        return float(self.arrivals @ (self.nearest_min <= self.reach_min * REACH_ROUNDING) / (self.arrivals.sum() or 1))
 
 
 def run(design: Design, outage: Iterable[str]) -> State:
@@ -136,7 +122,6 @@ def run(design: Design, outage: Iterable[str]) -> State:
         hourly_kwh=design.energy_kwh(day.arrivals),
         others_kwh_per_day=day.others_kwh,
         nearest_min=_nearest_min(design, is_open, off),
-        reach_min=design.scenario.siting.reach_min,
     )
 
 

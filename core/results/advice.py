@@ -6,7 +6,6 @@ import numpy as np
 
 from core.design.design import Design
 from core.design.use import measured_against_expected
-from core.flows.outages import NOTICEABLE
 from core.grid.supply import KIOSK_STATIONS
 from core.roads.junctions import SNAP_M
 from core.roads.sites import listed
@@ -56,7 +55,7 @@ def _demand(plan: Design) -> Iterator[str]:
             "The curve of traffic keeps the peak hour and changes the day's energy. To move the same energy through "
             "the day, set when drivers charge (demand.arrivals) instead."
         )
-    if (stranded := _stranded(plan)) > NOTICEABLE and plan.limits.arrivals.any():
+    if (stranded := _stranded(plan)) > plan.study.noticeable and plan.limits.arrivals.any():
         yield Note(
             f"{figure(stranded)} vehicles an hour have no station within half their range by road, and go "
             "unserved. Add a station near them, or raise the range.",
@@ -74,12 +73,16 @@ def _demand(plan: Design) -> Iterator[str]:
 
 
 def _stranded(plan: Design) -> float:
-    return float(plan.study.arrivals[np.isinf(plan.problem.minutes).all(axis=1)].sum())
+    return float(
+        plan.study.arrivals[
+            np.isinf(plan.nearest_min if plan.study.drivers_choose else plan.problem.minutes.min(axis=1))
+        ].sum()
+    )
 
 
 def _unserved(plan: Design) -> Iterator[str]:
     arrivals, unserved, level = plan.study.arrivals.sum(), plan.normal.unserved, plan.design_level
-    if unserved - _stranded(plan) > NOTICEABLE:
+    if unserved - _stranded(plan) > plan.study.noticeable:
         cause = "the roads and stations that they can use" if plan.normal.detours else "the stations in their range"
         yield Note(
             f"{figure(arrivals)} vehicles an hour arrive, but {counted(len(plan.stations), 'station')} can "
@@ -88,14 +91,17 @@ def _unserved(plan: Design) -> Iterator[str]:
             "Set the most ports a site",
             see="sites.max_ports",
         )
-    if level and len(plan.stations) <= level:
+    has_help = plan.study.drivers_choose and plan.choosing.others
+    if level and len(plan.stations) <= level and not has_help:
         yield Note(
             f"With only {counted(len(plan.stations), 'station')}, an N-{level} outage leaves none. "
             "Add stations for backup, or size for a smaller outage.",
             "Change the goal",
             see="siting.goal",
         )
-    elif plan.worst_unserved - unserved > NOTICEABLE and (plan.scenario.traffic.seed is None or not unserved):
+    elif plan.worst_unserved - unserved > plan.study.noticeable and (
+        plan.scenario.traffic.seed is None or not unserved
+    ):
         yield Note(
             f"In the worst N-{level} outage {figure(plan.worst_unserved)} vehicles an hour go unserved, because the "
             "other stations are full or out of range. Open more stations or raise the most ports a site.",
@@ -122,7 +128,10 @@ def _sites(plan: Design) -> Iterator[str]:
     usable = {site.id for site in study.candidates}
     ticked = [site for site in study.sites if site.ticked and site.node is not None]
     if full := [site for site in ticked if site.id not in usable and not site.existing_ports]:
-        yield f"No room for a port, by their most ports or their headroom, so left out: {listed(full)}."
+        cause = (
+            "their size, their most ports or their headroom" if study.rule.fit else "their most ports or their headroom"
+        )
+        yield f"No room for a port, by {cause}, so left out: {listed(full)}."
 
 
 def _chargers(plan: Design) -> Iterator[str]:
@@ -150,16 +159,24 @@ def _chargers(plan: Design) -> Iterator[str]:
         )
 
 
+def _short_of_ports(plan: Design) -> Bools:
+    """Return the stations whose design load needs more ports than they have."""
+    sizes = plan.sizes
+    if plan.study.drivers_choose:
+        return (plan.chosen.shortfall.at_stations[: len(plan.stations)] > 0) & (sizes.ports >= plan.most_ports)
+    return plan.study.rule.ports(sizes.load, plan.limits.existing_serving, sizes.charger) > sizes.ports_to_add
+
+
 def _sizing(plan: Design) -> Iterator[str]:
     rule, sizes, charger = plan.study.rule, plan.sizes, plan.study.rule.charger
-    if (capped := rule.ports(sizes.load, plan.limits.existing_serving) > sizes.ports_to_add).any():
+    if (capped := _short_of_ports(plan)).any():
         yield Note(
             f"The design load needs more ports than the site may have at: {_named(plan, capped)}.",
             "Set the most ports a site",
             see="sites.max_ports",
         )
-    utilisation = rule.waits(sizes.load, sizes.serving_ports).utilisation
-    if rule.settings.rule == "paper" and utilisation.max() >= 1:
+    utilisation = rule.waits(sizes.load, sizes.serving_ports, sizes.charger).utilisation
+    if rule.settings.rule == "paper" and utilisation.max(initial=0) >= 1:
         yield Note(
             f"The paper's sizing rule leaves {counted(int((utilisation >= 1).sum()), 'station')} with more arrivals "
             f"than the ports can serve (utilisation up to {100 * utilisation.max():,.0f} %). Size by waiting time "
@@ -215,10 +232,13 @@ def _grid(plan: Design) -> Iterator[str]:
             yield Note(
                 f"{load.site.name} has {load.site.headroom_kva:,.0f} kVA of headroom, but its stations draw "
                 f"{load.peak_n0_kva:,.0f} kVA at the peak and {load.peak_n1_kva:,.0f} kVA in the worst outage. "
-                "No other substation has room for them.",
+                "No way was found to feed them from other substations within their headroom.",
                 "Add a substation",
                 see="grid.mapped",
             )
+    if grid.diverted:
+        moved = _named(plan, np.isin(np.arange(len(plan.stations)), grid.diverted))
+        yield f"For want of headroom at the nearest substation, these are fed from a farther one: {moved}."
 
 
 def _large_loads(plan: Design) -> Iterator[str]:
@@ -237,7 +257,9 @@ def _large_loads(plan: Design) -> Iterator[str]:
 
 def _parks(plan: Design) -> Iterator[str]:
     kinds, added = plan.scenario.sites.kinds, plan.sizes.ports_to_add
-    in_park = np.array([site.kind == "park" and not site.required for site in plan.stations]) & (added >= _HUB_PORTS)
+    in_park = np.array([site.kind == "park" and not site.required for site in plan.stations], dtype=bool) & (
+        added >= _HUB_PORTS
+    )
     if in_park.any() and "park" in kinds and any(site.kind != "park" for site in plan.study.candidates):
         stations = counted(int(in_park.sum()), "station")
         yield Note(

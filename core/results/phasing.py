@@ -10,12 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from core.demand.growth import growth_path
-from core.equipment.costs import port_price
 from core.flows.assignment import AssignmentProblem
 from core.flows.assignment.transport import UNSERVED_MIN
 from core.flows.design_loads import design_loads, outage_statistics
 from core.flows.outages import (
-    NOTICEABLE,
     UNSERVED,
     VEHICLE_MINUTES,
     Outages,
@@ -39,6 +37,12 @@ class Phasing:
     arrivals: Floats
     mean_drive_min: Floats
     met: Bools  # whether the year's design case is served in full
+    kerbside_cost: Floats | float = 0.0  # spent on kerbside chargers in that year
+
+    @property
+    def spent(self) -> Floats:
+        """What each year spends on stations and kerbside chargers together."""
+        return self.cost.sum(axis=1) + self.kerbside_cost
 
 
 class _Year(NamedTuple):
@@ -64,7 +68,10 @@ def phase(plan: Plan) -> Phasing:
         load[is_open] = _design_load(plan, cases)
         years.append(_year(plan, cases, load, is_open, added))
         added = years[-1].ports_added
-    years.append(_year(plan, plan.solved, plan.sizes.load, np.ones(count, dtype=bool), plan.sizes.ports_to_add))
+    last = _year(plan, plan.solved, plan.sizes.load, np.ones(count, dtype=bool), plan.sizes.ports_to_add)
+    if plan.study.drivers_choose:  # whose ports are not found by the rule, station by station
+        last = last._replace(arrivals=float(plan.study.arrivals.sum()), met=plan.keeps_wait_target)
+    years.append(last)
     ports_added = np.array([year.ports_added for year in years])
     return Phasing(
         ports=plan.limits.existing_ports + ports_added,
@@ -74,12 +81,16 @@ def phase(plan: Plan) -> Phasing:
         arrivals=np.array([year.arrivals for year in years]),
         mean_drive_min=np.array([year.mean_drive_min for year in years]),
         met=np.array([year.met for year in years]),
+        kerbside_cost=plan.study.kerbside.spending_by_year if plan.study.kerbside else 0.0,
     )
 
 
 def _year(plan: Plan, cases: Outages, load: Floats, is_open: Bools, added_before: Ints) -> _Year:
     standing = plan.limits.existing_serving
-    needed = np.maximum(plan.study.rule.ports(load, standing), is_open & (standing == 0) & (plan.limits.arrivals > 0))
+    needed = np.maximum(
+        plan.study.rule.ports(load, standing, plan.sizes.charger),
+        is_open & (standing == 0) & (plan.limits.arrivals > 0),
+    )
     added = np.maximum(added_before, np.minimum(needed, plan.sizes.ports_to_add))
     served, level = cases.normal[:UNSERVED].sum(), plan.design_level
     return _Year(
@@ -87,7 +98,7 @@ def _year(plan: Plan, cases: Outages, load: Floats, is_open: Bools, added_before
         design_load=load,
         arrivals=served + cases.normal[UNSERVED],
         mean_drive_min=cases.normal[VEHICLE_MINUTES] / (served or 1),
-        met=bool((needed <= added).all() and cases.worst_unserved(level) < NOTICEABLE),
+        met=bool((needed <= added).all() and cases.worst_unserved(level) < plan.study.noticeable),
     )
 
 
@@ -99,7 +110,7 @@ def _design_load(plan: Plan, cases: Outages) -> Floats:
 def _enough_stations(plan: Plan, arrivals: Floats, is_open: Bools) -> Bools:
     """Open, one at a time, the station that takes most of the drivers who are in trouble."""
     problem, level, is_open = plan.problem, plan.design_level, is_open.copy()
-    room = plan.study.rule.most_arrivals(plan.sizes.serving_ports)
+    room = plan.study.rule.most_arrivals(plan.sizes.serving_ports, plan.sizes.charger)
     in_range = np.isfinite(problem.minutes)
     wanted = np.minimum(in_range.sum(axis=1), level + 1)
     weights = plan.study.demand.weights
@@ -128,12 +139,12 @@ def _most_help(
 
 
 def _spending(plan: Plan, ports_added: Ints) -> Floats:
-    """Ports when they are added; the full-size transformer and the trench with a station's first new port."""
+    """Ports and their power when they are added; the connection and the trench with a station's first new port."""
     costs, grid, station = plan.costs(), plan.grid, np.arange(len(plan.stations))
     added = np.diff(ports_added, axis=0, prepend=0)
-    spent = added * float(port_price(plan.study.rule.charger, plan.scenario.costs))
+    spent = added * (costs.ports + costs.power) / np.maximum(plan.sizes.ports_to_add, 1)
     year = np.where(added.any(axis=0), (added > 0).argmax(axis=0), len(added) - 1)
-    spent[year, station] += costs.site + costs.transformer
+    spent[year, station] += costs.site + costs.transformer + costs.connection
 
     # A trench is dug when the first station that it leads to needs it, and is booked to its own feeder.
     never = len(added)

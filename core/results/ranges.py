@@ -15,7 +15,6 @@ from core.demand.uncertainty import Errors
 from core.design.design import Design
 from core.equipment.costs import priced_equipment
 from core.equipment.sizing_rule import SiteLimits
-from core.flows.outages import NOTICEABLE
 from core.runtime.arrays import Floats, Ints
 from core.scenario.demand import DemandSettings
 
@@ -93,7 +92,7 @@ def _load_covariance(design: Design) -> Floats:
 def _needs(design: Design, factors: Floats) -> tuple[Ints, Floats]:
     """The ports (cases x stations) and the cost (one a case) when the design loads are multiplied by these."""
     rule, costs, load = design.study.rule, design.costs(), design.sizes.load
-    if design.normal.unserved > NOTICEABLE:
+    if design.normal.unserved > design.study.noticeable:
         load = np.maximum(load, design.problem.nearest_load(design.study.arrivals, np.ones(len(load), dtype=bool)))
     limits, loads = SiteLimits._make(np.tile(each, len(factors)) for each in design.limits), (factors * load).ravel()
     needs_one = np.tile(design.sizes.ports_to_add > 0, len(factors)) & (limits.existing_serving == 0)

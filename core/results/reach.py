@@ -30,6 +30,12 @@ def zones_in_reach(design: Design, is_open: Bools) -> Bools:
     return zone_minutes(design, is_open) <= design.scenario.siting.reach_min * REACH_ROUNDING
 
 
+def demand_within_reach(design: Design, state: State) -> float:
+    """Return the share of demand that has a charger that is on within reach, whether or not it has room."""
+    weights, reach_min = design.study.demand.weights, design.scenario.siting.reach_min * REACH_ROUNDING
+    return float(weights @ (state.nearest_min <= reach_min) / (weights.sum() or 1))
+
+
 def drivers_within_reach(design: Design, state: State) -> float:
     """The share of all drivers who are served, and have a station that is on within reach."""
     of_those_off = design.problem.minutes[:, ~state.is_open] <= design.scenario.siting.reach_min * REACH_ROUNDING

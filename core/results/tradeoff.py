@@ -10,7 +10,6 @@ import pandas as pd
 
 from core.design.design import Design
 from core.design.study import Study
-from core.flows.outages import NOTICEABLE
 from core.results.plan import Plan
 from core.results.solution import solution_of
 from core.runtime.arrays import Bools
@@ -33,7 +32,7 @@ _EFFORT = 0.2  # of a whole search, for each point
 
 
 class Point(NamedTuple):
-    cost: float  # to build
+    cost: float  # to build, with the kerbside chargers
     mean_drive_min: float  # NaN if drivers go unserved, since those left out would be the farthest
     within_reach_pct: float  # of all drivers: served, and by a station within reach
     served_pct: float
@@ -62,7 +61,7 @@ def tradeoff(plan: Plan, cache: Cache | None = None) -> list[Point]:
     apart: Any = {"name": True, "outage": True, "solution": True, "siting": {"goal", "budget"}}
     settings = study.scenario.model_dump_json(exclude=apart)
     key = digest(settings, study.kerbside_cost, study.network.key, study.area_map.key, study.area_map.chargers_key)
-    points = cache.remember(f"tradeoff/{key}", lambda: _other_plans(study, cache))
+    points = cache.remember(f"tradeoff/2/{key}", lambda: _other_plans(study, cache))
     own = _point(plan, {})
     others = list({(point.cost, point.ports): point for point in [*points, own]}.values())
     kept = [point for point in others if point is own or not any(map(point.is_beaten_by, others))]
@@ -78,7 +77,7 @@ def _other_plans(study: Study, cache: Cache) -> list[Point]:
         with stage(done / steps, (done + 1) / steps):
             design = _cheapest_when_time_is_worth(time_value, whole, tables)
         points.append(_taken(_with_budget(study, float(design.costs().total.sum())), design))
-    cheapest = min(point.cost for point in points)
+    cheapest = min(point.cost for point in points) - study.kerbside_cost
     for done, share in enumerate(_SHORT_BUDGETS, len(_TIME_VALUES)):
         goal = _with_budget(study, share * cheapest)
         with stage(done / steps, (done + 1) / steps), suppress(InputError):  # too little for a single station
@@ -140,20 +139,21 @@ def _taken(goal: Budget, design: Design) -> Point:
 
 def _point(design: Design, changes: dict[str, Any]) -> Point:
     arrivals, trips = float(design.study.arrivals.sum()) or 1.0, design.normal
+    noticeable = design.study.noticeable
 
     def served_pct(unserved: float) -> float:
-        return 100 * (1 - unserved / arrivals) if unserved > NOTICEABLE else 100.0
+        return 100 * (1 - unserved / arrivals) if unserved > noticeable else 100.0
 
     near = design.stations_in_reach[trips.origin] > 0
     return Point(
-        cost=round(float(design.costs().total.sum()), 2),
-        mean_drive_min=math.nan if trips.unserved > NOTICEABLE else trips.mean_drive_min,
+        cost=round(design.total_cost, 2),
+        mean_drive_min=math.nan if trips.unserved > noticeable else trips.mean_drive_min,
         within_reach_pct=100 * float(trips.flow[near].sum()) / arrivals,
         served_pct=served_pct(trips.unserved),
         served_in_outage_pct=served_pct(design.worst_unserved),
         stations=len(design.stations),
         ports=int(design.sizes.ports.sum()),
-        yearly_cost=float(design.yearly.total.sum()),
+        yearly_cost=design.yearly_with_time,
         this_plan=not changes,
         changes=changes,
     )

@@ -30,7 +30,7 @@ def yardsticks(plan: Plan) -> Yardsticks:
     kwh_per_car = demand.km_per_car * demand.kwh_per_km * demand.public_share_pct / 100
     cars = None
     if demand.method == "energy" and kwh_per_car:
-        cars = DAYS_A_YEAR * float(plan.study.demand.kwh_per_day.sum()) / kwh_per_car
+        cars = DAYS_A_YEAR * plan.study.kwh_with_kerbside / kwh_per_car
     return Yardsticks(
         electric_cars=cars,
         kw_per_electric_car=installed_kw / cars if cars else None,

@@ -3,24 +3,15 @@
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-import numpy as np
 from dash import html
 
-from core.flows.outages import UNSERVED, VEHICLE_MINUTES
+from core.results.figures import FIGURES, MOSTLY_SERVED, NO_VALUE, Figures
 from core.results.phasing import Phasing
 from core.results.plan import Plan
-from core.results.reach import drivers_within_reach, reach_by_group
-from core.runtime.words import duration, figure, money
+from core.runtime.words import money
 from dashboard.messages import PinnedStation, Snapshot
 from dashboard.panels.frame import WORKING, Content, Panel, Shown, View, empty
 from dashboard.panels.parts import box, button, table
-
-
-class Figure(NamedTuple):
-    """How one of a snapshot's figures is shown."""
-
-    label: str
-    words: Callable[[float], str] = "{:,.0f}".format
 
 
 class Change(NamedTuple):
@@ -33,55 +24,17 @@ class Change(NamedTuple):
     cost: str
 
 
-FIGURES = {
-    "stations": Figure("Stations"),
-    "ports": Figure("Ports"),
-    "installed_kw": Figure("Installed kW"),
-    "cost": Figure("Cost to build", money),
-    "yearly_cost": Figure("A year, with drivers' time", money),
-    "cost_per_kwh": Figure("Cost a kWh", "{:.3f}".format),
-    "arrivals": Figure("Cars in the peak hour", figure),
-    "mean_drive_min": Figure("Mean drive", duration),
-    "within_reach_pct": Figure("Drivers within reach, %"),
-    "unserved": Figure("Unserved an hour", figure),
-    "unserved_n1": Figure("Unserved in the worst outage", figure),
-    "minutes_n1": Figure("Vehicle-minutes in the worst outage", figure),
-    "residents_pct": Figure("Residents within reach, %"),
-    "residents_n1_pct": Figure("The same in the worst outage, %"),
-    "kerbside": Figure("Kerbside chargers"),
-    "kerbside_cost": Figure("Their cost", money),
-    "kerbside_pct": Figure("Homes within a walk of one, %"),
-    "trench_km": Figure("Trench, km", "{:,.1f}".format),
-    "substation_kva": Figure("Highest substation peak, kVA"),
-    "first_year_cost": Figure("Spent in year 0", money),
-}
-_OF_THE_SERVED_ALONE = ("yearly_cost", "mean_drive_min", "minutes_n1")
+_FIRST_YEAR = "first_year_cost"
+_ROWS = {name: (figure.label, figure.words) for name, figure in FIGURES.items()}
+_ROWS[_FIRST_YEAR] = ("Spent in the first year", money)
+_OF_THE_SERVED_ALONE = ("yearly_with_time", "minutes_n1")
+_FORMER_NAMES = {"mean_drive_min": "drive_min", "kerbside": "kerbside_chargers"}  # in the pins of older links
 
 
 def snapshot(plan: Plan, phases: Phasing, name: str) -> Snapshot:
     """What is kept of a plan when it is pinned."""
-    costs, worst = plan.costs().total, np.nanmax(plan.outages.n1()[:, UNSERVED:], axis=0)
-    figures = {
-        "stations": len(plan.ids),
-        "ports": plan.sizes.ports.sum(),
-        "installed_kw": plan.sizes.installed_kw.sum(),
-        "cost": costs.sum(),
-        "arrivals": plan.study.arrivals.sum(),
-        "mean_drive_min": plan.normal.mean_drive_min,
-        "unserved": plan.normal.unserved,
-        "unserved_n1": worst[UNSERVED],
-        "minutes_n1": worst[VEHICLE_MINUTES],
-        "trench_km": plan.trench_m.sum() / 1000,
-        "substation_kva": max((load.peak_n1_kva for load in plan.substation_loads), default=0),
-        "first_year_cost": phases.cost[0].sum(),
-    }
-    figures |= {"yearly_cost": plan.yearly.total.sum(), "cost_per_kwh": plan.cost_per_kwh}
-    figures["within_reach_pct"] = 100 * drivers_within_reach(plan, plan.state(()))
-    if people := reach_by_group(plan).get("people"):
-        figures |= {"residents_pct": 100 * people.share, "residents_n1_pct": 100 * people.worst_share}
-    if kerbside := plan.study.kerbside:
-        figures |= {"kerbside": len(kerbside.places), "kerbside_cost": kerbside.cost.sum()}
-        figures["kerbside_pct"] = 100 * kerbside.layout.share
+    costs = plan.costs().total
+    figures = Figures.normal(plan).values() | {_FIRST_YEAR: phases.spent[0]}
     opens_in = (phases.ports > 0).argmax(axis=0).tolist()
     facts = zip(plan.stations, plan.sizes.ports.tolist(), costs.round(), opens_in, strict=True)
     return Snapshot(
@@ -143,10 +96,17 @@ def changes(pinned: Snapshot, current: Snapshot, labels: dict[str, str]) -> list
     return sorted(rows, key=lambda row: row.what)
 
 
-def _comparable(plan: Snapshot, key: str) -> float | None:
-    """None for a figure that leaving drivers unserved would flatter."""
-    is_flattered = key in _OF_THE_SERVED_ALONE and plan.figures.get("unserved", 0) > 0
-    return None if is_flattered else plan.figures.get(key)
+def _comparable(plan: Snapshot) -> dict[str, float]:
+    """Return a snapshot's figures under today's names, without those that leaving drivers unserved would flatter."""
+    figures = {_FORMER_NAMES.get(name, name): value for name, value in plan.figures.items()}
+    if "cost" in figures:  # an older pin, whose money was for the stations alone
+        figures["total_cost"] = figures["cost"] + figures.get("kerbside_cost", 0)
+        figures["served_pct"] = 100 * (1 - figures.get("unserved", 0) / (figures.get("arrivals") or 1))
+        if "yearly_cost" in figures and "kerbside_cost" not in figures:
+            figures["yearly_with_time"] = figures["yearly_cost"]
+    if figures.get("served_pct", 100) < 100 * MOSTLY_SERVED:
+        return {name: value for name, value in figures.items() if name not in (*_OF_THE_SERVED_ALONE, "drive_min")}
+    return figures
 
 
 def _compare(shown: Shown) -> Content:
@@ -156,10 +116,11 @@ def _compare(shown: Shown) -> Content:
     if (phases := shown.analysis("phasing")) is None:
         return WORKING
     current, rows = snapshot(shown.plan, phases, ""), []
-    for key, (label, words) in FIGURES.items():
-        old, new = _comparable(pinned, key), _comparable(current, key)
+    of_pinned, of_current = _comparable(pinned), _comparable(current)
+    for key, (label, words) in _ROWS.items():
+        old, new = of_pinned.get(key), of_current.get(key)
         if old is not None or new is not None:
-            before, now = ("–" if each is None else words(each) for each in (old, new))
+            before, now = (NO_VALUE if each is None else words(each) for each in (old, new))
             rows.append(
                 (label, before, now, "" if old is None or new is None or before == now else _signed(words, new - old))
             )

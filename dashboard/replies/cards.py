@@ -5,8 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from core.design.study import DAYS_A_YEAR
+from core.design.use import HOURS_A_DAY
 from core.flows.outages import NOTICEABLE
 from core.operation.state import State
+from core.operation.substations import peak_kva
 from core.results import reasons, story
 from core.results.plan import Plan
 from core.runtime.words import between, duration, figure, money, percent, power, roughly
@@ -31,6 +33,7 @@ class Card(NamedTuple):
     facts: list[tuple[str, str, str]]  # a figure, what it is, and a remark
     sections: dict[str, list[str]]
     actions: list[Action]
+    warns_of: str = ""  # the fact that is shown in the warning colour, by what it is
 
 
 def card_for(about: About) -> dict[str, Any]:
@@ -56,14 +59,14 @@ def card_for(about: About) -> dict[str, Any]:
 
 def _station(plan: Plan, state: State, index: int, bets: Any) -> Card:
     site, currency, ranges = plan.stations[index], plan.scenario.costs.currency, plan.ranges
-    kwh, high = float(plan.use.kwh_per_day[index]), int(ranges.ports_high[index])
+    kwh, high = float(state.kwh_per_day[index]), int(ranges.ports_high[index])
     likely = f"likely need {between(str(ranges.ports_low[index]), str(high))}" if plan.goal.builds else ""
-    per_kwh = f"{plan.yearly.paid[index] / (DAYS_A_YEAR * kwh):.2f} a kWh" if kwh else ""
+    in_use = kwh / (HOURS_A_DAY * plan.sizes.installed_kw[index] or 1)
     facts = [
         (f"{plan.sizes.ports[index]:,}", "ports", likely),
         (money(plan.costs().total[index]), f"{currency} to build", f"{money(plan.yearly.paid[index])} a year"),
-        (power(kwh, "Wh"), "expected a day", per_kwh),
-        (percent(min(plan.use.utilisation[index], 1)), "of its power in use", "over the day"),
+        (power(kwh, "Wh"), "a day", "in this outage" if state.off else ""),
+        (percent(min(in_use, 1)), "of its power in use", "over the day"),
     ]
     if site.measured_kwh_per_day is not None:
         facts.append((power(site.measured_kwh_per_day, "Wh"), "measured a day", "today"))
@@ -76,8 +79,10 @@ def _station(plan: Plan, state: State, index: int, bets: Any) -> Card:
     if high > plan.most_ports[index]:
         size.append(f"The site takes at most {plan.most_ports[index]:,}, so high demand would need another site.")
     sections = {"Now": _now(plan, state, index), "Why here": here, "Why this size": size}
+    sections["The site"] = reasons.the_site(plan, index)
+    sections["What it should sell"] = _sales(plan, index)
     sections["If it fails"] = [f"{(words := story.if_it_fails(plan, index))[0].upper()}{words[1:]}."]
-    actions = [Action("Other sites in its place", "show", ["stations", "alternatives"])] * plan.goal.builds
+    actions = [Action("Other sites in its place", "show", ["stations", "alternatives"])] if plan.goal.builds else []
     return Card(
         title=site.name,
         subtitle=f"Station {plan.labels[index]}",
@@ -88,10 +93,24 @@ def _station(plan: Plan, state: State, index: int, bets: Any) -> Card:
     )
 
 
+def _sales(plan: Plan, index: int) -> list[str]:
+    """Return the station's cost a kWh, and the energy behind it where that is not the energy on the card."""
+    if not (sold := float(plan.use.kwh_per_day[index])):
+        return []
+    per_kwh = f"{plan.yearly.paid[index] / (DAYS_A_YEAR * sold):.2f} {plan.scenario.costs.currency} a kWh"
+    if power(sold, "Wh") == power(plan.normal_state.kwh_per_day[index], "Wh"):
+        return [f"Its works and upkeep come to {per_kwh}."]
+    return [
+        f"The plan sends each driver to the nearest station with room. Drivers left to choose are expected to take "
+        f"{power(sold, 'Wh')} a day here, on which its works and upkeep come to {per_kwh}."
+    ]
+
+
 def _now(plan: Plan, state: State, index: int) -> list[str]:
     """Only where an outage or a lack of ports makes it differ from what the card says anyway."""
     load, asked = state.assignment.load[index], state.asked[index]
-    if not state.is_open[index] or (np.isclose(load, plan.normal.load[index]) and not state.turned_away[index]):
+    normal_load = plan.normal_state.assignment.load[index]
+    if not state.is_open[index] or (np.isclose(load, normal_load) and not state.turned_away[index]):
         return []
     wait = (
         "The queue keeps growing."
@@ -105,19 +124,26 @@ def _now(plan: Plan, state: State, index: int) -> list[str]:
             wait,
             "The rest drive on" + (", or go unserved." if state.assignment.unserved > NOTICEABLE else "."),
         ]
-    return [f"{figure(load)} cars come in the peak hour, in place of {figure(plan.normal.load[index])}.", wait]
+    return [f"{figure(load)} cars come in the peak hour, in place of {figure(normal_load)}.", wait]
 
 
 def _substation(plan: Plan, state: State, index: int) -> Card:
     load = plan.substation_loads[index]
-    headroom = load.site.headroom_kva
+    headroom, now = load.site.headroom_kva, peak_kva(plan, state, load)
+    over = ""
+    if headroom is not None and now > headroom:
+        over = f"{power(now - headroom, 'VA')} over"
+    elif load.overloaded:
+        over = "over in the worst outage"
     facts = [
         (f"{len(load.stations):,}", "stations fed", ", ".join(plan.labels[each] for each in load.stations[:6])),
-        (power(load.peak_n0_kva, "VA"), "at the peak", f"{power(load.peak_n1_kva, 'VA')} in an outage"),
-        ("unknown" if headroom is None else power(headroom, "VA"), "headroom", "passed" * load.overloaded),
+        (power(now, "VA"), "at the peak", f"{power(load.peak_n1_kva, 'VA')} in the worst station outage"),
+        ("unknown" if headroom is None else power(headroom, "VA"), "headroom", over),
     ]
     action = Action("Set its headroom", "show", ["grid", "list"])
-    return Card(load.site.name, "Substation", load.site.id not in state.off, facts, {}, [action])
+    return Card(
+        load.site.name, "Substation", load.site.id not in state.off, facts, {}, [action], "headroom" if over else ""
+    )
 
 
 def _kerbside(plan: Plan, state: State, index: int) -> Card:
@@ -129,7 +155,7 @@ def _kerbside(plan: Plan, state: State, index: int) -> Card:
         (
             f"{chargers.ports[index]:,}",
             f"ports of {chargers.settings.port_kw:g} kW",
-            f"{place.existing_ports} exist" * bool(place.existing_ports),
+            f"{place.existing_ports} exist" if place.existing_ports else "",
         ),
         (money(chargers.cost[index]), f"{plan.scenario.costs.currency} to build", ""),
         (roughly(normal.homes[index]), "homes without parking", "use it"),

@@ -1,6 +1,6 @@
 """The words and figures beside the map."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,15 +8,27 @@ from core.demand.implied import typical_roads
 from core.design.critical import critical_cases
 from core.equipment.chargers import CHARGERS
 from core.flows.design_loads import increase_pct
-from core.flows.outages import NOTICEABLE, UNSERVED
+from core.flows.outages import NOTICEABLE, UNSERVED, VEHICLE_MINUTES
 from core.operation.state import State
+from core.operation.substations import overloads
 from core.results import story
+from core.results.figures import Figures
 from core.results.plan import Plan
-from core.results.reach import drivers_within_reach, zones_in_reach
+from core.results.reach import zones_in_reach
 from core.results.yardsticks import AFIR_KW_PER_CAR, SOURCES, yardsticks
-from core.runtime.words import Note, counted, duration, figure, money, percent, power, roughly
+from core.runtime.words import Note, counted, duration, figure, percent, roughly
 
 _HUGE_RISE_PCT = 1e4
+_MOST_OVERLOADS = 2
+
+
+class Tile(NamedTuple):
+    """A total beside the map."""
+
+    name: str
+    figure: str
+    what: str
+    remark: str = ""
 
 
 def about_the_plan(plan: Plan) -> dict[str, Any]:
@@ -36,12 +48,14 @@ def about_the_plan(plan: Plan) -> dict[str, Any]:
     }
 
 
-def _weakest(plan: Plan) -> dict[str, Any]:
+def _weakest(plan: Plan) -> dict[str, Any] | None:
+    if not plan.ids:
+        return None
     (case,) = critical_cases(plan, 1, 1)
-    index = case.out[0]
-    unserved, minutes, _ = plan.solved.single[index, UNSERVED:]
-    effect = f"+{100 * minutes / (plan.normal.vehicle_minutes or 1):.0f} % driving"
-    if unserved > NOTICEABLE:
+    index, cases = case.out[0], plan.failures
+    unserved, minutes, _ = cases.single[index, UNSERVED:]
+    effect = f"{100 * minutes / (cases.normal[VEHICLE_MINUTES] or 1):+.0f} % driving"
+    if unserved > plan.study.noticeable:
         effect = f"{figure(unserved)}/h unserved"
     return {"id": plan.ids[index], "label": plan.labels[index], "effect": effect, "words": case.words}
 
@@ -68,7 +82,7 @@ def _yardsticks(plan: Plan) -> list[dict[str, str]]:
 def _implied(plan: Plan) -> str:
     roads = typical_roads(plan.scenario.traffic)
     main, local = roads["arterial"], roads["local"]
-    counted_too = " Counts override this." * bool(plan.scenario.traffic.counts)
+    counted_too = " Counts override this." if plan.scenario.traffic.counts else ""
     return (
         f"That is about {roughly(main.vehicles_per_day)} vehicles a day on {main.road}, and "
         f"{roughly(local.vehicles_per_day)} on {local.road}.{counted_too}"
@@ -85,54 +99,38 @@ def _by_charger(plan: Plan) -> dict[str, float | None]:
     }
 
 
-def _running_costs(plan: Plan) -> list[list[str]]:
-    """As `figures`."""
-    currency = plan.scenario.costs.currency
-    per_kwh = "–" if plan.cost_per_kwh is None else f"{plan.cost_per_kwh:.2f}"
+def _running_costs(plan: Plan) -> list[Tile]:
+    currency, words = plan.scenario.costs.currency, Figures.normal(plan).words
     return [
-        ["kwh", per_kwh, f"{currency} a kWh", story.PER_KWH_REMARK],
-        [
-            "yearly",
-            money(plan.yearly.total.sum()),
-            f"{currency} a year",
-            f"{money(plan.yearly.paid.sum())} without drivers' time",
-        ],
+        Tile("kwh", words("cost_per_kwh"), f"{currency} a kWh", story.PER_KWH_REMARK),
+        Tile("yearly", words("yearly_paid"), f"{currency} a year", f"{words('yearly_with_time')} with drivers' time"),
     ]
 
 
-def figures(plan: Plan, state: State) -> list[list[str]]:
-    """A name, a figure, what it is, and a remark."""
-    sizes, result, currency = plan.sizes, state.assignment, plan.scenario.costs.currency
-    cost, kerbside, builds = float(plan.costs().total.sum()), plan.study.kerbside, plan.goal.builds
-    at_kerbs, ports_at_kerbs = (float(kerbside.cost.sum()), int(kerbside.ports.sum())) if kerbside else (0.0, 0)
-    near = drivers_within_reach(plan, state)
+def figures(plan: Plan, state: State) -> list[Tile]:
+    """Return the totals that stand beside the map."""
+    totals = Figures(plan, state)
+    words = totals.words
+    ports = f"ports + {words('kerbside_ports')} kerbside" if plan.study.kerbside else "ports"
+    near = f"{words('drivers_within_reach_pct')} within {plan.scenario.siting.reach_min:g} min"
+    drive = Tile("drive", words("drive_min"), "mean drive", near)
+    if totals.value("drive_min") is None and state.arrivals.any():
+        drive = Tile("drive", words("served_pct"), "of drivers served", near)
+    unserved = f"{words('unserved')} unserved" if state.service.unserved > plan.study.noticeable else ""
     return [
-        ["cost", money(cost + at_kerbs), f"{currency} to build", story.cost_remark(plan)],
-        [
-            "ports",
-            f"{sizes.ports.sum():,}",
-            "ports" + f" + {ports_at_kerbs:,} kerbside" * bool(kerbside),
-            f"likely need {story.ports_range(plan)}" * builds,
-        ],
-        [
-            "drive",
-            duration(result.mean_drive_min),
-            "mean drive",
-            f"{percent(near)} within {plan.scenario.siting.reach_min:g} min",
-        ],
-        ["stations", f"{len(plan.ids):,}", "stations", ""],
-        ["power", power(sizes.installed_kw.sum()), "installed", ""],
-        [
-            "arrivals",
-            figure(state.arrivals.sum()),
-            "cars in the peak hour",
-            f"{figure(result.unserved)} unserved" * (result.unserved > NOTICEABLE),
-        ],
+        Tile("cost", words("total_cost"), f"{plan.scenario.costs.currency} to build", story.cost_remark(plan)),
+        Tile("ports", words("ports"), ports, f"likely need {story.ports_range(plan)}" if plan.goal.builds else ""),
+        drive,
+        Tile("stations", words("stations"), "stations"),
+        Tile("power", words("installed_kw"), "installed"),
+        Tile("arrivals", words("arrivals"), "cars in the peak hour", unserved),
     ]
 
 
 def outage_in_words(plan: Plan, state: State) -> str:
     sentences = [*_stations_off(plan, state), *_kerbside_off(plan, state)]
+    if sentences:
+        sentences += [overload.words for overload in overloads(plan, state)[:_MOST_OVERLOADS]]
     return " ".join(sentences) or "All stations are on."
 
 
@@ -140,12 +138,13 @@ def _stations_off(plan: Plan, state: State) -> list[str]:
     result, off = state.assignment, np.array(plan.labels)[~state.is_open].tolist()
     if not off:
         return []
-    if not state.is_open.any():
+    if not state.is_open.any() and not state.others_kwh_per_day.any():
         return ["Every station is off, so nobody can charge. Switch one on."]
-    gain, effects = np.where(state.is_open, result.load - plan.normal.load, 0), []
+    normal_load = plan.normal_state.assignment.load
+    gain, effects = np.where(state.is_open, result.load - normal_load, 0), []
     if gain.max() > NOTICEABLE:
         index = int(gain.argmax())
-        rise, wait = increase_pct(result.load, plan.normal.load)[index], state.wait_min[index]
+        rise, wait = increase_pct(result.load, normal_load)[index], state.wait_min[index]
         more = f"+{rise:,.0f}\N{NO-BREAK SPACE}%" if rise < _HUGE_RISE_PCT else f"+{figure(gain[index])} an hour"
         queue = "its queue keeps growing" if np.isinf(wait) else f"mean wait {duration(wait)}"
         effects.append(f"{plan.labels[index]} {plan.stations[index].name} gains most: {more}, {queue}.")
@@ -153,10 +152,14 @@ def _stations_off(plan: Plan, state: State) -> list[str]:
         index = int(turned_away.argmax())
         asked, served = figure(state.asked[index]), figure(result.load[index])
         effects.append(f"{plan.labels[index]} is full: it is asked for {asked} an hour and serves {served}.")
-    if late := int((state.late_share > 1 - plan.scenario.sizing.share_pct / 100 + 1e-9).sum()):
+    if late := int(story.long_queues(plan, state).sum()):
         effects.append(f"Waits are too long at {counted(late, 'station')}.")
-    if result.unserved > NOTICEABLE:
-        effects.append(f"{figure(result.unserved)} an hour go unserved.")
+    if (unserved := state.service.unserved) > plan.study.noticeable:
+        more_unserved = unserved - plan.normal_state.service.unserved
+        if story.serves_all(plan):
+            effects.append(f"{figure(unserved)} an hour go unserved.")
+        else:
+            effects.append(f"{figure(unserved)} an hour go unserved, {figure(more_unserved)} more than with all on.")
     if residents := plan.study.residents:
         share = residents.population.shares(zones_in_reach(plan, state.is_open))["people"]
         effects.append(f"{percent(share)} of residents are within reach.")

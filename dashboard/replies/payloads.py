@@ -91,7 +91,6 @@ def plan_payload(plan: Plan) -> dict[str, Any]:
         at_node=[site.node for site in plan.stations],
         cost_words=list(map(money, plan.costs().total)),
         yearly_words=list(map(money, plan.yearly.paid)),
-        yearly_paid=plan.yearly.paid,
         utilisation_n0=normal.utilisation,
         wait_n0=np.where(np.isinf(normal.wait_min), -1, normal.wait_min),
     )

@@ -30,7 +30,11 @@ function show(card, id) {
     el(
       "div",
       { className: "tiles" },
-      card.facts.map((fact) => tile(fact)),
+      card.facts.map((fact) => {
+        const shown = tile(fact);
+        shown.classList.toggle("over", fact[1] === card.warns_of);
+        return shown;
+      }),
     ),
     ...sections,
     el("div", { className: "row wrap" }, more),

@@ -67,11 +67,9 @@ export const COLUMNS = {
     worded("ports_high", "Likely need", 84, (row) => [...new Set([row.ports_low, row.ports_high])].join(" to ")),
     ...toAdd(),
     figures("installed_kw", "kW", 66),
-    figures("vehicles_per_day", "Design cars a day", 84, undefined, {
-      headerTooltip: "If every driver goes to the nearest station with room. The ports are sized from this.",
-    }),
+    figures("vehicles_per_day", "Cars a day", 70, undefined, { headerTooltip: "With every station on." }),
     figures("expected_kwh_per_day", "Expected kWh a day", 92, undefined, {
-      headerTooltip: "Real drivers also choose larger and farther stations, so use is spread more evenly.",
+      headerTooltip: "What drivers who choose for themselves should take. The cost a kWh rests on it.",
     }),
     worded("cost", `To build, ${app.plan.currency}`, 84, (row) => row.cost_words),
     worded("yearly_paid", `A year, ${app.plan.currency}`, 78, (row) => row.yearly_words),
@@ -88,7 +86,7 @@ export const COLUMNS = {
     figures("installed_kw", "kW", 60),
     figures("transformer_kva", "Transformer kVA", 92),
     figures("vehicles_per_day", "Cars a day", 62),
-    figures("energy_kwh_per_day", "Design kWh a day", 84),
+    figures("energy_kwh_per_day", "kWh a day", 84),
     figures("concentration_per_km", "Cars/h per km", 68, (value) => value.toPrecision(2)),
     figures("cost", `Cost, ${app.plan.currency}`, 86),
   ],

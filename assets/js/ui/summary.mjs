@@ -41,7 +41,7 @@ function showSummary() {
   const parts = [
     el("p", { className: "lead" }, toBuild),
     el("p", {}, served),
-    el("p", {}, weakest, " ", showIt),
+    plan.weakest && el("p", {}, weakest, " ", showIt),
     plan.notes.length > 0 && el("ul", { id: "notes" }, plan.notes.map(noteBox)),
     el("div", { className: "tiles" }, tiles(true)),
     plan.canCompareToday && button("Compare with today's chargers", () => act("compareToday"), link),

@@ -184,22 +184,22 @@ class Budget(PricedGoal):
         return "they cost more than the budget" if self.overspent(design) else super().broken_rule(design)
 
     def in_words(self, siting: Siting) -> str:
-        if siting.unserved > NOTICEABLE:
+        if siting.unserved > self.study.noticeable:
             return f"{self._best_found(siting)} The money goes to serving as many drivers as it can."
         return super().in_words(siting)
 
     def notes(self, design: Design, siting: Siting) -> Iterator[str]:
         limits = self.study.limits(Goal.stations(self, self.is_open(design.ids)))
-        if design.worst_unserved > NOTICEABLE and limits.ports.sum() == design.most_ports.sum():
+        if design.worst_unserved > self.study.noticeable and limits.ports.sum() == design.most_ports.sum():
             yield from self.unserved_note(design)
-        elif design.worst_unserved > NOTICEABLE:
+        elif design.worst_unserved > self.study.noticeable:
             yield Note(self._what_it_buys(design), "Plan for the lowest whole cost", {"siting.goal": "whole_cost"})
         yield from super().notes(design, siting)
 
     def _what_it_buys(self, design: Design) -> str:
         scenario, level = self.study.scenario, design.design_level
         year, budget = scenario.traffic.years, f"{money(self.settings.budget)} {scenario.costs.currency}"
-        if design.normal.unserved > NOTICEABLE:
+        if design.normal.unserved > self.study.noticeable:
             return (
                 f"The budget of {budget} serves {percent(design.served_share)} of the drivers of year {year} at the "
                 f"wait target. It is {_until(enough_until(design, 0))}."

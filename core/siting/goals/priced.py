@@ -9,7 +9,6 @@ import numpy as np
 from core.demand.charging import Demand
 from core.design.design import REACH_ROUNDING, Design, design_stations
 from core.design.study import Study
-from core.flows.outages import NOTICEABLE
 from core.roads.sites import nodes_of
 from core.runtime.arrays import Bools, Ints
 from core.runtime.jit import clock
@@ -175,7 +174,7 @@ class PricedGoal(Goal):
 
     def unserved_note(self, design: Design) -> Iterator[str]:
         """Whether it is the sites, or only the search, that leaves drivers unserved."""
-        if design.worst_unserved > NOTICEABLE:
+        if design.worst_unserved > self.study.noticeable:
             level = design.design_level
             cause = self._how_sites_fall_short(design)
             verdict = "No choice of the ticked sites can" if cause else "No plan was found to"

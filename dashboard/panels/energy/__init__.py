@@ -18,7 +18,7 @@ def _stations(shown: Shown) -> Content:
 
 def _together(shown: Shown, stations: list[int], title: str) -> Content:
     plan, state = shown.plan, shown.state
-    before, now = (plan.hourly_kwh(load)[stations].sum(axis=0) for load in (plan.normal.load, state.assignment.load))
+    before, now = (each.hourly_kwh[stations].sum(axis=0) for each in (plan.normal_state, state))
     aside = [
         html.H2(title),
         html.P(
@@ -45,7 +45,8 @@ def _one(shown: Shown) -> Content:
     """The selected station or, if it is off or there is none, the one that gains most."""
     plan, state, index = shown.plan, shown.state, shown.selected
     if index is None or not state.is_open[index]:
-        index = int((state.assignment.load - plan.normal.load * (not state.is_open.all())).argmax())
+        before = 0 if state.is_open.all() else plan.normal_state.assignment.load
+        index = int((state.assignment.load - before).argmax())
     return _together(shown, [index], f"{plan.labels[index]} {plan.stations[index].name}")
 
 

@@ -15,7 +15,7 @@ _ROUNDING = 1e-9
 
 def against_normal(plan: Plan, state: State, stations: list[int]) -> go.Figure:
     """These stations together, in N-0 and now, under their installed power."""
-    before, now = (plan.hourly_kwh(load)[stations].sum(axis=0) for load in (plan.normal.load, state.assignment.load))
+    before, now = (each.hourly_kwh[stations].sum(axis=0) for each in (plan.normal_state, state))
     installed = float(plan.sizes.installed_kw[stations] @ state.is_open[stations])
     traces = [curve(before, "All stations on", BLUE if state.is_open.all() else GREY, width=3)]
     if not state.is_open.all():
@@ -29,7 +29,7 @@ def against_normal(plan: Plan, state: State, stations: list[int]) -> go.Figure:
 
 def by_station(plan: Plan, state: State, selected: int | None) -> go.Figure:
     """Each station now, and dotted in N-0 where that differs."""
-    before, now = plan.hourly_kwh(plan.normal.load), plan.hourly_kwh(state.assignment.load)
+    before, now = plan.normal_state.hourly_kwh, state.hourly_kwh
     traces = []
     for index, (label, name) in enumerate(zip(plan.labels, station_names(plan), strict=True)):
         is_busier = now[index].sum() > before[index].sum() * (1 + _ROUNDING)
@@ -45,10 +45,10 @@ def by_station(plan: Plan, state: State, selected: int | None) -> go.Figure:
 
 def by_year(plan: Plan, phases: Phasing) -> go.Figure:
     """All stations together, in each year up to the plan year."""
-    served = phases.arrivals * plan.normal.load.sum() / (phases.arrivals[-1] or 1)
-    years, installed = len(served) - 1, plan.sizes.installed_kw.sum()
+    by_hour = np.outer(phases.arrivals / (phases.arrivals[-1] or 1), plan.normal_state.hourly_kwh.sum(axis=0))
+    years, installed = len(by_hour) - 1, plan.sizes.installed_kw.sum()
     traces = [
         curve(energy, f"Year {year}", shade(year / (years or 1))).update(showlegend=year in (0, years // 2, years))
-        for year, energy in enumerate(plan.hourly_kwh(served))
+        for year, energy in enumerate(by_hour)
     ]
     return day_chart([*traces, level(installed, f"Installed by year {years}: {power(installed)}")])

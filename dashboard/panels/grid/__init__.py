@@ -4,6 +4,7 @@ from typing import Any
 
 from dash import html
 
+from core.operation.substations import overloads, peak_kva
 from core.runtime.words import counted, power
 from dashboard.panels.frame import Content, Panel, Shown, View, data_grid
 from dashboard.panels.grid import figures
@@ -22,16 +23,23 @@ def _substations(shown: Shown) -> Content:
         return Content(aside=aside)
     feeding = (load for load in loads if selected == load.site.id or shown.selected in load.stations.tolist())
     load = next(feeding, loads[0])
-    verdict = " That passes its headroom." if load.overloaded else ""
+    peaks = [
+        html.P(
+            f"Feeds {counted(len(load.stations), 'station')}. Peak {power(load.peak_n0_kva, 'VA')}, and "
+            f"{power(load.peak_n1_kva, 'VA')} in the worst station outage."
+        )
+    ]
+    if load.overloaded:
+        peaks.append(html.P("That is over its headroom.", className="over"))
+    if not shown.state.is_open.all():
+        peaks.append(html.P(f"In this outage its peak is {power(peak_kva(plan, shown.state, load), 'VA')}."))
+        peaks += [html.P(overload.words, className="over") for overload in overloads(plan, shown.state)]
     off = load.site.id in shown.state.off
     return Content(
         figures.substation_day(plan, shown.state, load),
         [
             html.H2(load.site.name),
-            html.P(
-                f"Feeds {counted(len(load.stations), 'station')}. Peak {power(load.peak_n0_kva, 'VA')}, and "
-                f"{power(load.peak_n1_kva, 'VA')} in the worst station outage.{verdict}"
-            ),
+            *peaks,
             html.P(
                 "The curve is each hour's mean. The peak is a moment when many ports draw at once.", className="quiet"
             ),

@@ -16,9 +16,7 @@ from dashboard.panels.day_chart import curve, day_chart, level
 
 def substation_day(plan: Plan, state: State, load: SubstationLoad) -> go.Figure:
     """A substation's load through the day, against its worst peak and its headroom."""
-    before, now = (
-        plan.hourly_kva(each)[load.stations].sum(axis=0) for each in (plan.normal.load, state.assignment.load)
-    )
+    before, now = (plan.drawn_kva(each.hourly_kwh)[load.stations].sum(axis=0) for each in (plan.normal_state, state))
     traces = [curve(before, "Mean, all stations on", BLUE)]
     if not state.is_open.all():
         traces.append(curve(now, f"Now ({state.level})", ORANGE, dash="dash"))

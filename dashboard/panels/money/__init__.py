@@ -2,18 +2,12 @@
 
 from dash import html
 
-from core.flows.outages import NOTICEABLE
+from core.results.figures import FIGURES
+from core.results.plan import Plan
 from core.runtime.words import money
 from dashboard.panels.frame import WORKING, Content, Panel, Shown, View
 from dashboard.panels.money import figures
 from dashboard.panels.parts import box, button, table
-
-_YEARLY = {
-    "works": "The works, over their life",
-    "upkeep": "Upkeep",
-    "drivers_time": "Drivers' time",
-    "total": "In all",
-}
 
 
 def _tradeoff(shown: Shown) -> Content:
@@ -40,16 +34,28 @@ def _tradeoff(shown: Shown) -> Content:
     return Content(figures.tradeoff(shown.plan, points), [words, table(header, rows)])
 
 
+def _yearly_rows(plan: Plan) -> list[tuple[str, str]]:
+    rows = [
+        ("The stations' works, over their life", plan.yearly.works.sum()),
+        ("Their upkeep", plan.yearly.upkeep.sum()),
+    ]
+    if plan.study.kerbside:
+        rows.append(("Kerbside works, over their life", plan.study.kerbside.yearly_cost))
+    rows.append((FIGURES["yearly_paid"].label, plan.yearly_paid))
+    rows.append((FIGURES["yearly_with_time"].label, plan.yearly_with_time))
+    return [(label, money(amount)) for label, amount in rows]
+
+
 def _cost(shown: Shown) -> Content:
     plan, currency = shown.plan, shown.plan.scenario.costs.currency
-    totals = [plan.costs(sizes).total.sum() for sizes in plan.sizes_by_case]
+    totals = [plan.costs(sizes).total.sum() + plan.study.kerbside_cost for sizes in plan.sizes_by_case]
     rows = [
         (
             (html.B if level == plan.design_level else html.Span)(f"N-{level}"),
             f"{sizes.ports.sum():,}",
             money(total),
             f"+{money(total - totals[0])}" if level else "",
-            "yes" if plan.outages.worst_unserved(level) <= NOTICEABLE else "no",
+            "yes" if plan.can_be_sized_for(level) else "out of reach",
         )
         for level, (sizes, total) in enumerate(zip(plan.sizes_by_case, totals, strict=True))
     ]
@@ -59,7 +65,7 @@ def _cost(shown: Shown) -> Content:
             html.H2("Each year"),
             table(
                 ["Part", currency],
-                [(label, money(getattr(plan.yearly, part).sum())) for part, label in _YEARLY.items()],
+                _yearly_rows(plan),
             ),
             html.H2("What security costs"),
             table(["Sized for", "Ports", currency, "Over N-0", "Serves all"], rows),
@@ -90,7 +96,7 @@ def _phasing(shown: Shown) -> Content:
             ),
             f"{(ports > 0).sum():,}",
             f"{ports.sum():,}",
-            money(phases.cost[each].sum()),
+            money(phases.spent[each]),
             "yes" if phases.met[each] else "no",
         )
         for each, ports in enumerate(phases.ports)

@@ -106,7 +106,7 @@ def spending(plan: Plan, phases: Phasing, year: int | None) -> go.Figure:
     bars = go.Bar(
         x=years,
         customdata=clicks,
-        y=phases.cost.sum(axis=1),
+        y=phases.spent,
         name="Spent in the year",
         marker_color=BLUE,
         hovertemplate="Year %{x}: %{y:,.0f}<extra></extra>",

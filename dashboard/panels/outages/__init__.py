@@ -24,10 +24,10 @@ def _cases(level: int, shown: Shown) -> Content:
     outs: list[tuple[int, ...]]
     if level == 1:
         listed = np.sort(worst_first[:_MOST_ROWS])
-        outs, loads = [(case,) for case in listed.tolist()], plan.outages.n1()[listed]
+        outs, loads = [(case,) for case in listed.tolist()], plan.failures.n1()[listed]
     else:
         listed = worst_first[:_MOST_ROWS]
-        outs, loads = [tuple(pair) for pair in plan.outages.pairs[listed].tolist()], plan.outages.n2(listed)
+        outs, loads = [tuple(pair) for pair in plan.pair_failures.pairs[listed].tolist()], plan.pair_failures.n2(listed)
     ranking = [
         html.Li(button(unbroken(case.words), "outage", [plan.ids[index] for index in case.out], class_name="link"))
         for case in critical_cases(plan, level, _MOST_RANKED)

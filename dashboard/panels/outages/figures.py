@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
-from core.flows.design_loads import increase_pct
+from core.flows.design_loads import increase_pct, outage_statistics
 from core.results.plan import Plan
 from core.runtime.arrays import Floats
 from core.runtime.words import figure as figure_words
@@ -37,7 +37,8 @@ class Statistic(NamedTuple):
 
 def statistics_rows(plan: Plan, level: int) -> dict[str, Statistic]:
     """Each station's arrivals over the cases with this many stations out, by the row's title."""
-    figures, normal = plan.statistics[level - 1], plan.normal.load
+    cases = plan.failures_of(level)
+    figures, normal = outage_statistics(cases, level)[-1], cases.normal[: cases.stations]
     return {
         "N-0": Statistic(normal),
         "Mean": Statistic(figures["mean"]),
@@ -55,7 +56,7 @@ def heat_map(plan: Plan, outs: list[tuple[int, ...]], loads: Floats, selected: i
     numbers = count <= _NUMBERS_UP_TO
     column_px = _NUMBERED_COLUMN_PX if numbers else _COLUMN_PX
     foot = statistics_rows(plan, len(outs[0]))
-    extra = np.nan_to_num(loads - plan.normal.load).clip(0)
+    extra = np.nan_to_num(loads - plan.failures.normal[:count]).clip(0)
     most = extra.max() or 1
     text = [["off" if math.isnan(value) else figure_words(value) for value in row] for row in loads.tolist()]
     text += [[row.text(station) for station in range(count)] for row in foot.values()]
