@@ -18,6 +18,18 @@ def _buttons(*buttons: Any) -> html.Div:
     return box(list(buttons), "row wrap")
 
 
+def _place() -> html.Details:
+    return folded(
+        "The place and its cars",
+        choice("place.country", kind="list"),
+        number("demand.cars", placeholder="unknown"),
+        number("demand.home_charging_pct", placeholder="automatic"),
+        number("demand.visitors_pct"),
+        number("place.year", placeholder="automatic"),
+        choice("place.units"),
+    )
+
+
 def _service() -> html.Details:
     return folded(
         "Reach and outages",
@@ -77,6 +89,7 @@ def _traffic() -> html.Details:
         _buttons(button("Upload counts…", "upload", "counts"), button("Clear counts", "set", {"traffic.counts": []})),
         choice("traffic.hourly", kind="list", needs=["custom", "traffic.hourly_shares", "curve"]),
         _buttons(button("Upload 24 hourly values…", "upload", "curve")),
+        choice("traffic.estimate"),
         control("traffic.posted_limits", "switch"),
         *_numbers("traffic", "reaction_s", "truck_pct", "bus_pct"),
         number("traffic.seed", placeholder="none"),
@@ -104,7 +117,7 @@ def _prices() -> html.Details:
         number("costs.port", placeholder="by charger"),
         *_numbers("costs", "site", "transformer", "transformer_per_kva", "trench_per_m", "circuit_per_m"),
         *_numbers("costs", "shared_port", "power_per_kw", "low_voltage", "medium_voltage"),
-        *_numbers("costs", "upkeep_per_year", "life_years", "time_per_h"),
+        *_numbers("costs", "upkeep_per_year", "life_years", "time_per_h", "per_usd"),
     )
 
 
@@ -129,7 +142,7 @@ def layout() -> html.Details:
         for name, preset in PRESETS.items()
         if name not in MEASURED_SESSIONS
     )
-    subjects = [_service(), _chargers(), _residents(), _traffic(), _demand(), _prices(), _grid()]
+    subjects = [_place(), _service(), _chargers(), _residents(), _traffic(), _demand(), _prices(), _grid()]
     return folded(
         ["More settings", html.Span(id="changed-count", className="tag")],
         box(None, id="changed"),
