@@ -14,6 +14,7 @@ interface Scenario {
   format: number;
   name: string;
   outage: string[];
+  place: { given: string[] };
   area: AreaSettings;
   sites: SiteSettings;
   traffic: TrafficSettings;
@@ -124,6 +125,8 @@ interface Plan extends Flows {
   /** The nodes that lack a backup station. */
   short: Int32Array;
   weakest: Weakest | null;
+  /** The settings that were filled in for the place, by dotted key. */
+  filled: Record<string, string | number>;
   /** What the map fits. */
   focus: Bounds;
   /** What to build, whom it serves, and its weakest point. */

@@ -218,7 +218,7 @@ def sections(plan: Plan, state: State) -> pd.DataFrame:
             "length_m": network.length_m,
             "minutes": study.traffic.minutes,
             "vehicles_per_h": study.demand.vehicles_per_h,
-            "charging_limit": study.demand.section_limit,
+            "charging_limit": np.where(np.isfinite(study.roads.minutes), study.demand.section_limit, 0),
             "charging_flow": state.assignment.section_flow,
             "lanes": network.lanes,
             "inside_m": network.length_m * network.inside_share,

@@ -8,6 +8,7 @@ from dash import html
 from core.results.figures import FIGURES, MOSTLY_SERVED, NO_VALUE, Figures
 from core.results.phasing import Phasing
 from core.results.plan import Plan
+from core.results.reach import drivers_within_reach
 from core.runtime.words import money
 from dashboard.messages import PinnedStation, Snapshot
 from dashboard.panels.frame import WORKING, Content, Panel, Shown, View, empty
@@ -24,17 +25,29 @@ class Change(NamedTuple):
     cost: str
 
 
-_FIRST_YEAR = "first_year_cost"
+_FIRST_YEAR = "first_year_spent"
 _ROWS = {name: (figure.label, figure.words) for name, figure in FIGURES.items()}
 _ROWS[_FIRST_YEAR] = ("Spent in the first year", money)
 _OF_THE_SERVED_ALONE = ("yearly_with_time", "minutes_n1")
-_FORMER_NAMES = {"mean_drive_min": "drive_min", "kerbside": "kerbside_chargers"}  # in the pins of older links
+
+
+def _released_figures(plan: Plan, phases: Phasing) -> dict[str, float | None]:
+    """Return the figures that programs read from `/api/pin`, which the page no longer shows."""
+    return {
+        "cost": plan.costs().total.sum(),
+        "yearly_cost": plan.yearly.total.sum(),
+        "first_year_cost": phases.cost[0].sum(),
+        "mean_drive_min": plan.normal.mean_drive_min,
+        "within_reach_pct": 100 * drivers_within_reach(plan, plan.normal_state),
+        "kerbside": len(plan.study.kerbside.places) if plan.study.kerbside else None,
+        "substation_kva": max((load.peak_n1_kva for load in plan.substation_loads), default=0),
+    }
 
 
 def snapshot(plan: Plan, phases: Phasing, name: str) -> Snapshot:
     """What is kept of a plan when it is pinned."""
     costs = plan.costs().total
-    figures = Figures.normal(plan).values() | {_FIRST_YEAR: phases.spent[0]}
+    figures = Figures.normal(plan).values() | _released_figures(plan, phases) | {_FIRST_YEAR: phases.spent[0]}
     opens_in = (phases.ports > 0).argmax(axis=0).tolist()
     facts = zip(plan.stations, plan.sizes.ports.tolist(), costs.round(), opens_in, strict=True)
     return Snapshot(
@@ -96,14 +109,22 @@ def changes(pinned: Snapshot, current: Snapshot, labels: dict[str, str]) -> list
     return sorted(rows, key=lambda row: row.what)
 
 
+def _from_an_older_link(pinned: dict[str, float]) -> dict[str, float]:
+    """Return the figures of a pin that has only the released ones, whose money is for the stations alone."""
+    renamed = {"mean_drive_min": "drive_min", "kerbside": "kerbside_chargers"}
+    if "kerbside_cost" not in pinned:
+        renamed |= {"yearly_cost": "yearly_with_time", "first_year_cost": _FIRST_YEAR}
+    if not pinned.get("unserved"):
+        renamed["within_reach_pct"] = "drivers_within_reach_pct"
+    figures = {renamed.get(name, name): value for name, value in pinned.items()}
+    figures["total_cost"] = pinned.get("cost", 0) + pinned.get("kerbside_cost", 0)
+    figures["served_pct"] = 100 * (1 - pinned.get("unserved", 0) / (pinned.get("arrivals") or 1))
+    return figures
+
+
 def _comparable(plan: Snapshot) -> dict[str, float]:
     """Return a snapshot's figures under today's names, without those that leaving drivers unserved would flatter."""
-    figures = {_FORMER_NAMES.get(name, name): value for name, value in plan.figures.items()}
-    if "cost" in figures:  # an older pin, whose money was for the stations alone
-        figures["total_cost"] = figures["cost"] + figures.get("kerbside_cost", 0)
-        figures["served_pct"] = 100 * (1 - figures.get("unserved", 0) / (figures.get("arrivals") or 1))
-        if "yearly_cost" in figures and "kerbside_cost" not in figures:
-            figures["yearly_with_time"] = figures["yearly_cost"]
+    figures = plan.figures if "total_cost" in plan.figures else _from_an_older_link(plan.figures)
     if figures.get("served_pct", 100) < 100 * MOSTLY_SERVED:
         return {name: value for name, value in figures.items() if name not in (*_OF_THE_SERVED_ALONE, "drive_min")}
     return figures

@@ -22,9 +22,14 @@ from core.roads.network import Network
 from core.roads.sites import KIND_LABELS, Site, is_ticked_by_default
 from core.runtime.arrays import Floats, Ints, sums
 from core.runtime.words import money
+from core.scenario.fillable import DEFAULTS as FILLABLE
+from core.scenario.fillable import was_filled
+from core.scenario.model import value_of
 from dashboard.replies import headline
 from dashboard.replies.cards import COUNT_PREFIX
 from dashboard.storage.plans import roads_key
+
+_SHOWN_AS_FILLED = [key for key in FILLABLE if key != "place.country"]  # whose control keeps saying how it is found
 
 
 def packed(values: Any, dtype: str) -> dict[str, str]:
@@ -108,6 +113,7 @@ def plan_payload(plan: Plan) -> dict[str, Any]:
         "solution": solution_of(plan).model_dump(),
         "status": plan.siting.status,
         "warnings": plan.warnings,
+        "filled": {key: value_of(plan.scenario, key) for key in _SHOWN_AS_FILLED if was_filled(plan.scenario, key)},
         "years": plan.scenario.traffic.years,
         "currency": plan.scenario.costs.currency,
         "reachMin": plan.scenario.siting.reach_min,

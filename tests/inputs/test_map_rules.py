@@ -154,7 +154,7 @@ def test_any_condition_can_be_read(text):
         ({"lanes": "3", "access:lanes": "||", "bus:lanes": "||designated", "oneway": "yes"}, (2, 0)),
         ({"lanes": "3", "motorcar:lanes": "yes|yes|yes", "bus:lanes": "||designated", "oneway": "yes"}, (3, 0)),
         ({"lanes": "1", "lanes:bus": "1", "oneway": "yes"}, (1, 0)),
-        ({"lanes:bus": "2"}, (2, 2)),
+        ({"lanes:bus": "2"}, (1, 1)),  # with no lanes tag, the usual one each way stays for cars
     ],
 )
 def test_bus_lanes_are_not_for_cars(way_tags, lanes):

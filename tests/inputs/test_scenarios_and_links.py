@@ -188,7 +188,8 @@ def test_a_format_1_link_and_data_folder_open_with_the_same_stations():
 
 def test_more_kept_stations_than_the_solver_needs_do_not_borrow_its_bound(helsinki):
     fewest = core.plan(with_settings(helsinki.scenario, {"siting.goal": "fewest"}))
-    kept = {**solution_of(fewest).model_dump(), "stations": sorted({*fewest.ids, *helsinki.ids[:2]})}
+    others = [each for each in helsinki.ids if each not in fewest.ids]
+    kept = {**solution_of(fewest).model_dump(), "stations": sorted({*fewest.ids, *others[:2]})}
     plan = core.plan(with_settings(fewest.scenario, {"solution": kept}))
     best = core.plan(with_settings(helsinki.scenario, {"siting.count": len(plan.ids)}))
     assert len(plan.ids) > len(fewest.ids)

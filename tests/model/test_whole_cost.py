@@ -118,7 +118,7 @@ def test_a_small_budget_says_whom_it_serves_and_for_how_long(tmp_path):
         assert plan.costs().total.sum() <= budget
         served.append(plan.served_share)
         note = next(note for note in plan.warnings if note.startswith("The budget of"))
-        assert f"serves {100 * plan.served_share:.0f} %" in note
+        assert f"serves {100 * plan.served_share:.0f}\N{NO-BREAK SPACE}%" in note
         room = sum(oracles.most_arrivals(int(ports), 0.5, plan.scenario.sizing) for ports in plan.sizes.ports)
         by_year = plan.study.arrivals.sum() * np.linspace(5, 60, 5) / 60 * 1.03 ** np.arange(-4.0, 1)
         last = int(np.flatnonzero(by_year <= room).max())
@@ -154,7 +154,8 @@ def test_yearly_cost_and_cost_per_kwh_add_up_over_the_stations(tmp_path):
 
 def test_a_point_of_the_tradeoff_gives_its_plan_and_none_gains_by_leaving_drivers_out(tmp_path):
     town = small_town(tmp_path, 3)
-    points = tradeoff(town.plan(WHOLE))
+    settings = WHOLE | {"demand.ev_share_pct": 40}
+    points = tradeoff(town.plan(settings))
     whole = [point for point in points if point.serves_all]
     assert sum(point.this_plan for point in points) == 1
     assert len(points) > len(whole) > 2
@@ -162,7 +163,7 @@ def test_a_point_of_the_tradeoff_gives_its_plan_and_none_gains_by_leaving_driver
     for point in points:
         assert math.isnan(point.mean_drive_min) == (point.served_pct < 100)
         assert point.within_reach_pct <= point.served_pct + 1e-9
-        taken = town.plan(WHOLE | point.changes)
+        taken = town.plan(settings | point.changes)
         assert (taken.costs().total.sum(), len(taken.ids)) == pytest.approx((point.cost, point.stations))
 
 
@@ -217,7 +218,7 @@ def test_a_hub_in_a_park_and_a_large_load_on_unknown_headroom_each_bring_a_note_
     town = small_town(tmp_path, 0)
     park = town.place(1400, 1410, leisure="park", name="Green")
     busy = RECOMMENDED.settings | {"demand.ev_share_pct": 100, "demand.public_share_pct": 100}
-    busy |= {"sites.edits": {park: {"cost": 0}}}
+    busy |= {"sites.edits": {park: {"cost": 0}}, "costs.site": 500_000}
     plan = town.plan(busy)
     (paved,) = (note for note in plan.warnings if "parkland" in note)
     assert paved.startswith(f"About {roughly(25 * plan.sizes.ports[plan.ids.index(park)])} m²")
@@ -232,6 +233,7 @@ def test_existing_chargers_that_would_be_enlarged_can_be_kept_as_they_stand(tmp_
     town, (lon, lat) = small_town(tmp_path, 1), lonlat(1400, 1400)
     old = {"id": "custom/old", "lon": lon, "lat": lat, "existing_ports": 1, "existing_kw": 50}
     settings = WHOLE | {"sites.custom": [old], "sites.edits": {"custom/old": {"name": "Old"}}}
+    settings |= {"demand.ev_share_pct": 50}
     (note,) = (note for note in town.plan(settings).warnings if "at existing chargers" in note)
     kept = town.plan(settings | note.changes)
     at = kept.ids.index("custom/old")

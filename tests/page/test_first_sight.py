@@ -81,7 +81,7 @@ def test_the_page_the_comparison_and_the_report_agree_on_who_is_within_reach(pla
     share = planner.text("#figure-drive small").split()[0]
     assert 0 < int(share) < 100
     planner.tab("Compare").press("Pin the current plan")
-    assert f"Drivers within reach, %\t{share}\t" in planner.text("#compare-aside")
+    assert f"Drivers within reach\t{share}\N{NO-BREAK SPACE}%\t" in planner.text("#compare-aside")
     report = planner.download("Export", "Report for a committee (HTML)").decode()
     assert f"<b>{share}\N{NO-BREAK SPACE}%</b>of drivers within" in report
 
@@ -187,3 +187,18 @@ def test_an_upload_with_no_unit_asks_for_it(planner, tmp_path):
     (tmp_path / "grid.csv").write_text("name,lon,lat,headroom\nEast,24.9445,60.17,2.5")
     planner.upload("Upload substations…", tmp_path / "grid.csv")
     assert planner.press("MVA").press("Use this file").read("scenario.grid.custom[0].headroom_kva") == 2500
+
+
+def test_the_controls_show_what_the_country_filled_in_until_the_planner_sets_their_own(planner):
+    share = planner.page.locator('[data-key="demand.ev_share_pct"] input:not([type=range])')
+    planner.enter("demand.ev_share_pct", 30).unfold()
+    planner.press("Realistic")
+    filled = planner.read("plan.filled")
+    assert filled["costs.currency"] == "EUR"
+    assert float(share.input_value()) == filled["demand.ev_share_pct"] != 30
+
+    planner.enter("demand.ev_share_pct", 30)  # which is the default, and must win all the same
+    assert "demand.ev_share_pct" not in planner.read("plan.filled")
+    expect(share).to_have_value("30")
+    planner.press("Reset Electric cars")
+    assert planner.read("plan.filled") == filled

@@ -128,7 +128,9 @@ def test_one_selection_explains_the_ports_and_offers_a_swap(planner):
     card = planner.tab("What to build").select(station["station_id"]).page.locator("#card")
     assert planner.read("state.off") == []
     expect(card).to_contain_text(f"{station['ports']}ports")
-    expect(card.locator("h3")).to_have_text(["Why here", "Why this size", "If it fails"])
+    expect(card.locator("h3")).to_have_text(
+        ["Why here", "Why this size", "The site", "What it should sell", "If it fails"]
+    )
     expect(card).to_contain_text("wait over 10 min")
     expect(planner.page.locator(".ag-row-selected").first).to_have_attribute("row-id", station["station_id"])
     swap = (

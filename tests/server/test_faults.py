@@ -17,7 +17,7 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses gunicorn a
 # Tight limits on a large town: the solver works until its time limit.
 HARD = {
     "area": {"polygon": box(-200, -200, 6200, 6200)},
-    "sites": {"max_ports": 11},
+    "sites": {"max_ports": 8},
     "siting": {"goal": "count", "count": 24, "time_limit_s": 12},
 }
 

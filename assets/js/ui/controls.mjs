@@ -120,6 +120,23 @@ const KINDS = {
   },
 };
 
+/** @param {string} key */
+const isGiven = (key) => app.scenario.place.given.includes(key);
+
+/**
+ * The value that the plan uses: the one filled in for the place, unless the planner has set their own.
+ * @param {string} key
+ */
+const valueInUse = (key) => (isGiven(key) ? valueOf(key) : (app.plan?.filled[key] ?? valueOf(key)));
+
+/**
+ * Go back to the recommended value, or to the place's.
+ * @param {string} key
+ */
+function reset(key) {
+  edit({ [key]: valueOf(key, app.config.fresh), "place.given": including(app.scenario.place.given, [key], false) });
+}
+
 /** The settings that differ from the recommended ones, each with a way back. */
 function showChanged() {
   const changed = [...controls].filter(([key, { node }]) => key !== "name" && !node.hidden && node.matches(".changed"));
@@ -128,7 +145,7 @@ function showChanged() {
       "li",
       { className: "row" },
       button(about.title, () => act("reveal", key), { className: "link" }),
-      button("Reset", () => edit({ [key]: valueOf(key, app.config.fresh) }), { ariaLabel: `Reset ${about.title}` }),
+      button("Reset", () => reset(key), { ariaLabel: `Reset ${about.title}` }),
     ),
   );
   byId("changed-count").textContent = rows.length ? `${rows.length} changed` : "";
@@ -156,9 +173,9 @@ function showWords() {
 function showValues() {
   for (const [key, control] of controls) {
     const { when } = control.about;
-    const value = valueOf(key);
+    const value = valueInUse(key);
     control.node.hidden = Boolean(when) && !when.values.includes(valueOf(when.key));
-    control.node.classList.toggle("changed", !same(value, valueOf(key, app.config.fresh)));
+    control.node.classList.toggle("changed", isGiven(key) || !same(valueOf(key), valueOf(key, app.config.fresh)));
     // A plan that arrives must not undo what the planner is in the middle of typing or dragging.
     if (value === control.shown && control.node.contains(document.activeElement)) continue;
     control.shown = value;
@@ -176,8 +193,10 @@ function take(key, value) {
   say("control");
   const [needyValue, neededKey, fileKind] = controls.get(key).about.needs ?? [];
   if (neededKey && value === needyValue && !valueOf(neededKey)) actions.upload(fileKind);
-  else edit({ [key]: value });
-  controls.get(key).show(valueOf(key));
+  else if (key in (app.plan?.filled ?? {}) || isGiven(key)) {
+    edit({ [key]: value, "place.given": including(app.scenario.place.given, [key], value !== null) });
+  } else edit({ [key]: value });
+  controls.get(key).show(valueInUse(key));
 }
 
 export function startControls() {

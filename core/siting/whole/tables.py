@@ -47,7 +47,7 @@ def equipment_for(study: Study, sites: tuple[Site, ...]) -> Equipment:
     )
 
 
-@dataclass(frozen=True)
+@dataclass
 class Tables:
     """They do not depend on the goal's terms, so many searches can share them."""
 
