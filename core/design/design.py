@@ -69,7 +69,7 @@ class Design(Memoized):
             return list(study.area_map.area.bounds)
         points, weights = study.network.lonlat[study.demand.origin_node], study.demand.weights + 1e-12
         most = [np.quantile(axis, [_STRAY, 1 - _STRAY], weights=weights, method="inverted_cdf") for axis in points.T]
-        corners = np.vstack([np.transpose(most), [(site.lon, site.lat) for site in self.stations]])
+        corners = np.array([*np.transpose(most), *((site.lon, site.lat) for site in self.stations)])
         return [*corners.min(axis=0).tolist(), *corners.max(axis=0).tolist()]
 
     @remembered

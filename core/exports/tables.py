@@ -300,7 +300,7 @@ def phasing(plan: Plan, phases: Phasing) -> pd.DataFrame:
 
 def rounds(plan: Plan, state: State) -> pd.DataFrame:
     """Column generation run with no shortcut, round by round."""
-    return pd.DataFrame(by_column_generation(plan.problem, state.arrivals, state.is_open).rounds)
+    return pd.DataFrame(by_column_generation(plan.problem, state.arrivals, state.is_open).rounds if plan.ids else [])
 
 
 def assumptions(scenario: Scenario) -> pd.DataFrame:

@@ -66,7 +66,7 @@ class Outages:
     def n2_loads(self) -> Iterator[Floats]:
         """Pairs x stations, a few stations at a time."""
         step = max(1, _BLOCK_CELLS // max(1, len(self.pairs)))
-        for start in range(0, self.stations, step):
+        for start in range(0, self.stations or 1, step):  # with no station, one empty block
             yield self.n2(columns=slice(start, min(start + step, self.stations)))
 
     def n2_totals(self) -> Floats:

@@ -41,7 +41,7 @@ def dispatch(plan: Design, state: State) -> pd.DataFrame:
     random = np.random.default_rng(plan.scenario.traffic.seed or 0)
     arriving = random.poisson(plan.study.arrivals)
     ports, charge_min = plan.sizes.serving_ports * state.is_open, 60 * plan.study.rule.charger.hours
-    open_minutes = np.where(state.is_open, minutes, np.inf).min(axis=1)
+    open_minutes = np.where(state.is_open, minutes, np.inf).min(axis=1, initial=np.inf)
     until_min = 60 + LONGEST_WAIT_MIN + open_minutes.max(where=np.isfinite(open_minutes), initial=0)
     if arriving.sum() * ports.sum() * until_min / charge_min > _MOST_CELLS:
         raise LimitError(f"{arriving.sum():,} vehicles are too many to dispatch one by one. Try a smaller area.")

@@ -56,7 +56,7 @@ class _Year(NamedTuple):
 def phase(plan: Plan) -> Phasing:
     share, scale = growth_path(plan.scenario)
     count = len(plan.stations)
-    is_open, added = np.array([site.built for site in plan.stations]), np.zeros(count, dtype=int)
+    is_open, added = np.array([site.built for site in plan.stations], dtype=bool), np.zeros(count, dtype=int)
     is_open &= (plan.limits.existing_serving > 0) | (plan.limits.existing_ports == 0)
     years = []
     for part in scale[:-1]:

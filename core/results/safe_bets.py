@@ -43,10 +43,10 @@ def drawn_demands(study: Study, draws: int) -> Iterator[Demand]:
 @takes_progress(position=1)
 def safe_bets(plan: Plan, cache: Cache | None = None) -> pd.DataFrame:
     """For each station, the share of the draws that choose its very site, and its site or one next door."""
-    study, own = plan.study, np.array([plan.goal.is_open([name]).argmax() for name in plan.ids])
+    study, own = plan.study, np.array([plan.goal.is_open([name]).argmax() for name in plan.ids], dtype=int)
     points = np.array([(site.lon, site.lat) for site in study.candidates]) * study.network.metres.scale
     apart_m = cdist(points[own], points)
-    others_m = np.where(np.eye(len(own), dtype=bool), np.inf, apart_m[:, own]).min(axis=1)
+    others_m = np.where(np.eye(len(own), dtype=bool), np.inf, apart_m[:, own]).min(axis=1, initial=np.inf)
     next_door = apart_m <= np.minimum(NEXT_DOOR_M, others_m / 2)[:, None]
     here, near = np.zeros(len(own)), np.zeros(len(own))
     for done, chosen in enumerate(plan.goal.resited(drawn_demands(study, DRAWS), cache or Cache()), 1):

@@ -64,7 +64,7 @@ def stations_curve(plan: Plan) -> pd.DataFrame:
     required = goal.required
     base = replace(goal.problem(), opening_cost=np.zeros(len(required)), required=required)
     most = min(len(required), max(2 * own, _CURVE_POINTS), limit("stations"))
-    counts = np.union1d(np.linspace(max(1, required.sum()), most, _CURVE_POINTS).round().astype(int), [own])
+    counts = np.union1d(np.linspace(max(1, required.sum()), most, _CURVE_POINTS).round().astype(int), [own or 1])
     rows, end = [], clock() + goal.settings.time_limit_s
     for done, count in enumerate(counts[::-1].tolist()):
         report_done(done / len(counts))

@@ -10,14 +10,18 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import core
 from core.exports.folder import Exports
+from core.exports.names import EXTRA, USUAL
 from core.operation.substations import overloads
 from core.results import story
 from core.results.figures import FIGURES, Figures
 from core.results.phasing import phase
+from core.scenario import Scenario
 from core.scenario.presets import REALISTIC
 from dashboard.panels.compare import snapshot
-from dashboard.replies import headline
+from dashboard.replies import headline, payloads
+from tests.support.data import public
 from tests.support.town import Town, lonlat, zones
 
 BUSY = {"demand.ev_share_pct": 70, "traffic.years": 2}
@@ -146,3 +150,25 @@ def test_a_substation_is_over_only_in_the_outage_that_sends_it_the_drivers(tmp_p
     (over,) = overloads(plan, state)
     assert over.peak_kva > over.headroom_kva
     assert over.words in headline.outage_in_words(plan, state)
+
+
+def test_a_plan_with_nothing_to_build_has_its_page_and_every_export(tmp_path):
+    plan = planned(tmp_path, CHOOSING, REGISTER, {"demand.ev_share_pct": 0.5})
+    assert plan.ids == []
+    page = json.loads(payloads.plan_with_state(plan, plan.state()))["plan"]
+    assert (page["story"][0], page["weakest"]) == ("No station needs building.", None)
+    exports = Exports(plan, plan.state())
+    files = {name: b"".join(exports.pieces(name)) for name in (*USUAL, *EXTRA.values())}
+    assert json.loads(files["summary.json"])["total_cost"] == 0
+    assert b"No station needs building." in files["report.html"]
+
+
+def test_a_short_budget_buys_drivers_who_choose_about_as_many_ports_as_a_dispatcher():
+    """Small sites draw few drivers, which must not make them look sufficient."""
+    extract = {"area.osm_file": str(public("osm/las_palmas_es.osm.pbf"))}
+    short = Scenario.preset("realistic").changed(extract | {"demand.ev_share_pct": 30, "siting.goal": "budget"})
+    choosing, dispatched = (
+        core.plan(short.changed({"siting.budget": 2e6, "demand.choice": choice})) for choice in ("drivers", "dispatch")
+    )
+    assert 1.8e6 < choosing.total_cost <= 2e6
+    assert choosing.sizes.ports_to_add.sum() >= 0.9 * dispatched.sizes.ports_to_add.sum()

@@ -4,6 +4,7 @@ import itertools
 import math
 from typing import NamedTuple
 
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -21,7 +22,10 @@ from core.scenario import Scenario
 from core.scenario.io import with_settings
 from core.scenario.presets import RECOMMENDED
 from core.siting.goals.priced import PricedGoal
+from core.siting.whole.annealing import score_of
+from core.siting.whole.records import Model
 from core.siting.whole.search import Search
+from core.siting.whole.tables import Tables
 from tests.support import oracles
 from tests.support.data import public
 from tests.support.town import Town, lonlat
@@ -87,6 +91,48 @@ def test_both_goals_match_brute_force_whether_they_enumerate_or_search(tmp_path,
         assert within.siting.bound <= shortest * (1 + 1e-9)
         assert within.costs().total.sum() <= budget + 1e-4
         monkeypatch.setattr(Search, "can_enumerate", False)
+
+
+def estimated_and_exact(plan, layouts):
+    """For each layout that serves everyone, the estimated and the designed yearly cost."""
+    prepared = Tables(plan.study, plan.goal.required, Cache())
+    model = Model(prepared.drives, prepared.equipment, prepared.sites, prepared.wiring, plan.goal.terms)
+    pairs = []
+    for layout in layouts:
+        score = score_of(model, np.array(layout))
+        design = design_stations(plan.study, [prepared.listed[site] for site in layout], all_pairs=False)
+        assert (score.unserved > 1e-6) == (design.worst_unserved > 1e-6), layout
+        if design.worst_unserved <= 1e-6:
+            pairs.append((score.objective, design.yearly.total.sum()))
+    return np.transpose(pairs)
+
+
+EVERY_LAYOUT = [layout for size in range(1, 7) for layout in itertools.combinations(range(6), size)]
+
+
+@pytest.mark.parametrize("seed", range(len(TOWNS)))
+def test_the_searchs_estimate_is_exact_where_no_site_fills_up_and_cable_is_free(tmp_path, seed):
+    """N-2 and mean + 2 sigma are only approximated: it knows two stations an origin, and no load above the total."""
+    is_exact = not {"n2", "two_sigma"} & set(TOWNS[seed].values())
+    roomy = {"sites.max_ports": 500, "costs.trench_per_m": 0, "costs.circuit_per_m": 0}
+    estimated, exact = estimated_and_exact(small_town(tmp_path, seed).plan(TOWNS[seed] | WHOLE | roomy), EVERY_LAYOUT)
+    assert len(exact) > 30
+    assert estimated == pytest.approx(exact, rel=1e-5 if is_exact else 0.05)
+
+
+@pytest.mark.parametrize("seed", range(len(TOWNS)))
+def test_the_layout_that_the_estimate_prefers_is_nearly_the_best_when_designed(tmp_path, seed):
+    estimated, exact = estimated_and_exact(small_town(tmp_path, seed).plan(TOWNS[seed] | WHOLE), EVERY_LAYOUT)
+    assert np.median(np.abs(estimated / exact - 1)) < 0.05
+    assert exact[estimated.argmin()] <= 1.02 * exact.min()
+
+
+def test_the_estimate_is_near_the_design_on_real_streets(uncached):
+    plan, random = core.plan(with_settings(example(), RECOMMENDED.settings), uncached), np.random.default_rng(0)
+    others = [random.choice(len(plan.study.candidates), len(plan.ids) + more % 4, replace=False) for more in range(20)]
+    estimated, exact = estimated_and_exact(plan, [plan.siting.open, *others])
+    assert len(exact) > 10
+    assert estimated == pytest.approx(exact, rel=0.05)
 
 
 @pytest.mark.parametrize("goal", [WHOLE, {"siting.goal": "budget", "siting.budget": 3e6}])
@@ -193,12 +239,22 @@ def test_many_idle_stations_bring_a_note_that_names_the_preset(town):
     assert len(town.plan(quiet | note.changes).ids) == 2
 
 
+def one_step_away(plan, stations=4):
+    """Layouts in which one of a few stations is closed, moved to the nearest free site, or joined by that site."""
+    taken = {station.node for station in plan.stations}
+    free = [site for site in plan.study.candidates if site.node not in taken]
+    for station in plan.stations[:: max(1, len(plan.ids) // stations)][:stations]:
+        nearest = min(free, key=lambda site: math.hypot(site.lon - station.lon, site.lat - station.lat))
+        others = [site for site in plan.stations if site is not station]
+        yield from (others, [*others, nearest], [*plan.stations, nearest])
+
+
 @pytest.mark.parametrize(
     ("city", "trial"),
     [("austin", math.inf), ("harrisburg", math.inf), ("bogota", 0.820e6), ("las_palmas", 3.94e6), ("malta", 4.95e6)],
 )
 def test_real_cities_are_cheaper_than_by_any_other_goal(tmp_path, city, trial):
-    """`trial` is what ten seconds of plain annealing reached."""
+    """`trial` is what ten seconds of plain annealing reached. The other expectations share nothing with the search."""
     workspace = Workspace(cache=Cache(DiskStore(tmp_path, 500)))
 
     def planned(settings):
@@ -212,6 +268,20 @@ def test_real_cities_are_cheaper_than_by_any_other_goal(tmp_path, city, trial):
     rivals = [{"siting.goal": "count", "siting.count": len(plan.ids) + more} for more in (0, 2)]
     for rival in map(planned, (each | {"siting.time_limit_s": 0.5} for each in [*rivals, {"siting.goal": "cost"}])):
         assert rival.worst_unserved > 1e-6 or plan.siting.objective <= rival.yearly.total.sum()
+
+    # networkx's drives to the nearest station; a full station can only lengthen them.
+    study, prices = plan.study, plan.scenario.costs
+    roads = oracles.road_graph(study.network.tail, study.network.head, study.roads.minutes)
+    to_nearest = nx.multi_source_dijkstra_path_length(roads, {int(site.node) for site in plan.stations})
+    minutes = study.arrivals @ [to_nearest[node] for node in study.demand.origin_node.tolist()]
+    time = minutes / study.rule.day_shares.max() * 365 / 60 * prices.time_per_h
+    added_up = plan.costs().total.sum() / prices.life_years + len(plan.ids) * prices.upkeep_per_year + time
+    assert added_up * (1 - 1e-6) <= plan.siting.objective <= added_up * 1.02
+
+    designs = [design_stations(study, sites, all_pairs=False) for sites in one_step_away(plan)]
+    costs = [design.yearly.total.sum() for design in designs if design.worst_unserved < 1e-6]
+    assert len(costs) >= 3
+    assert plan.siting.objective <= 1.01 * min(costs)
 
 
 def test_a_hub_in_a_park_and_a_large_load_on_unknown_headroom_each_bring_a_note_until_they_are_settled(tmp_path):

@@ -251,3 +251,12 @@ def test_tiles_load_with_a_referer_and_openstreetmap_is_credited(planners, map_s
         expect(planner.page.locator(".leaflet-tile-loaded").first).to_be_visible()
     assert {request["headers"]["Referer"] for request in map_server.requests} == {server.url}
     assert "OpenStreetMap" in planner.text(".leaflet-control-attribution")
+
+
+def test_every_view_copes_with_nothing_to_build(planner):
+    planner.unfold()
+    planner.press("Realistic").enter("demand.ev_share_pct", 1)
+    assert planner.text("#summary .lead") == "No station needs building."
+    for tab, _ in visit_every_view(planner):
+        words = planner.text(f"#panel-{tab.name}").lower().split()
+        assert not {"nan", "inf", "undefined", "null"} & set(words), tab.name

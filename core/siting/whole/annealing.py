@@ -216,6 +216,8 @@ def _score_of_choice(model: Model, layout: Ints, nearest: Nearest) -> Score:
         if terms.level and nearest.minutes[1, origin] == np.inf and pulls.share_here > _ALL_BUT_ROUNDING:
             stranded += arrivals
 
+    if terms.rationed:  # existing chargers are full too, so stations that draw few drivers only leave more unserved
+        load *= max(pulls.share_here * pulls.arrivals.sum() / (load.sum() + _ROUNDING), 1.0)
     design, short = shares.in_outages(load, limit, part, terms.level, pulls.share_here)
     price, overload = _size(equipment, layout, design, added, not terms.rationed), 0.0
     if terms.trench_per_m or wiring.is_given.any():
