@@ -1,6 +1,7 @@
-"""Install from a built wheel and from a git URL, outside the checkout, and use both commands."""
+"""Install from a built wheel and from a git URL, outside the checkout, and use both commands and the notebook."""
 
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -56,7 +57,16 @@ def install_and_use(source: Path | str, folder: Path) -> None:
 
 def from_wheel(folder: Path) -> None:
     subprocess.run([sys.executable, "-m", "build", "--quiet", "--outdir", folder / "dist", ROOT], check=True)
-    install_and_use(next(folder.glob("dist/*.whl")), folder)
+    install_and_use(f"{next(folder.glob('dist/*.whl'))}[notebook]", folder)
+    run_notebook(folder)
+
+
+def run_notebook(folder: Path) -> None:
+    shutil.copy(ROOT / "examples" / "notebook.ipynb", folder)
+    env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    env |= {"CHARGEPLAN_DATA_DIR": str(folder / "data"), "IPYTHONDIR": str(folder / "ipython"), "MPLBACKEND": "agg"}
+    ipython = [folder / "env" / "bin" / "python", "-m", "IPython", "notebook.ipynb"]
+    subprocess.run(ipython, cwd=folder, env=env, check=True, stdout=subprocess.DEVNULL)
 
 
 with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor() as pool:

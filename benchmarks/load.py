@@ -6,6 +6,7 @@ import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -71,7 +72,7 @@ def twenty_planners():
                     memory.append(_memory_gb([server, *processes]))
             times = np.vstack([each.result() for each in work])  # any error, stuck job or wrong answer is raised here
         for step, one, (median, slow) in zip(
-            ("plan", "toggle", "export"), alone, np.percentile(times, [50, 95], axis=0).T, strict=True
+            ("plan", "toggle", "sizing CSV"), alone, np.percentile(times, [50, 95], axis=0).T, strict=True
         ):
             measured = f"median {1000 * median:.0f} ms ({median / one:.1f}x), "
             measured += f"95th percentile {1000 * slow:.0f} ms ({slow / one:.1f}x)"
@@ -83,4 +84,21 @@ def twenty_planners():
         yield Line(f"{manager}, two minutes", measured, "levels off", quarters[3] <= 1.1 * quarters[1])
 
 
-BENCHMARKS = {"load": twenty_planners}
+def large_exports():
+    """The workbook and the report are jobs, as the page asks for them. Each is made once, for a plan of its own."""
+    with tempfile.TemporaryDirectory() as folder, Server(Path(folder)) as server:
+        client, seconds = Client(server.url), {"plan": [], "plan.xlsx": [], "report.html": []}
+        for share in range(20, 27):
+            scenario = {"siting": {"goal": "count", "count": 10}, "demand": {"ev_share_pct": share}}
+            made, plan_s = timed(lambda scenario=scenario: client.plan(scenario))
+            seconds["plan"].append(plan_s)
+            for file in ("plan.xlsx", "report.html"):
+                done, file_s = timed(partial(client.run, task="export", file=file, plan=made["plan"]))
+                assert "download" in done, done
+                seconds[file].append(file_s)
+    plan_s = np.median(seconds.pop("plan"))
+    for file, each in seconds.items():
+        yield Line(f"{file}, against making the plan", f"{np.median(each):.1f} s ({np.median(each) / plan_s:.1f}x)")
+
+
+BENCHMARKS = {"load": twenty_planners, "exports": large_exports}

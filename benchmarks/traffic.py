@@ -183,8 +183,8 @@ def print_table(areas):
     def cell(result, given):
         if result is None:
             return "too few counts"
-        rms = f"{result.released_rms:.2f} → {result.rms:.2f}" if given else f"{result.rms:.2f}"
-        median = f"{result.released_median_pct:.0f} → {result.median_pct:.0f}" if given else f"{result.median_pct:.0f}"
+        rms = f"{result.rms:.2f} ({result.released_rms:.2f})" if given else f"{result.rms:.2f}"
+        median = f"{result.median_pct:.0f} ({result.released_median_pct:.0f})" if given else f"{result.median_pct:.0f}"
         return f"{rms}; {median} %; {result.in_range_pct:.0f} %"
 
     found = scores(areas)

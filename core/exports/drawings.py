@@ -82,7 +82,7 @@ def plan_map(plan: Plan, state: State) -> dict[str, Any]:
         "height": _MAP_SIZE[1],
         "roads": path(network.line),
         "flows": [(0.7 * width, path(network.line[band == width])) for width in range(1, 5)],
-        "feeders": path(np.concatenate(plan.grid.lines)),
+        "feeders": path(np.concatenate([np.empty(0, dtype=int), *plan.grid.lines])),
         "substations": points([load.site for load in plan.substation_loads if len(load.stations)]),
         "kerbside": points(kerbside.places if kerbside else []),
         "stations": _discs(plan, state, np.array(points(plan.stations))),
@@ -93,6 +93,8 @@ def plan_map(plan: Plan, state: State) -> dict[str, Any]:
 def _discs(plan: Plan, state: State, centres: Floats) -> list[Disc]:
     """The largest first, which is the order in which they are drawn and get room for a label."""
     ports = plan.sizes.ports
+    if not len(ports):
+        return []
     radii = np.clip(40 / math.sqrt(len(ports)), 4, 11) * np.maximum(np.sqrt(ports / ports.max()), 0.35)
     to_nearest = KDTree(centres).query(centres, k=[2])[0][:, 0]
     radii *= np.clip((to_nearest / (2 * radii)).min(), _LEAST_SCALE, 1)
@@ -100,7 +102,7 @@ def _discs(plan: Plan, state: State, centres: Floats) -> list[Disc]:
     discs = []
     for index in np.argsort(-ports, kind="stable").tolist():
         x, y, radius, _ = taken[index]
-        label = plan.labels[index] + " off" * (not state.is_open[index])
+        label = plan.labels[index] if state.is_open[index] else f"{plan.labels[index]} off"
         half_width, half_height = _LETTER * len(label) / 2, _LINE / 2
         across, down = radius + half_width + 2, radius + half_height + 1
         sides = [(x + across, y), (x - across, y), (x, y - down), (x, y + down)]

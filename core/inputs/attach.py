@@ -64,7 +64,7 @@ def with_files_read(scenario: Scenario, workspace: Workspace) -> tuple[Scenario,
 
             options = in_context(Options(scenario.sites.crs, _columns_for(what, scenario)), scenario)
             reading = read(what, Path(name), options, region_for(what, scenario.area, workspace))
-            said = [reading.summary] * (what in ("counts", "sessions", "residents"))
+            said = [reading.summary] if what in ("counts", "sessions", "residents") else []
             notes += [f"{Path(name).name}: {note}" for note in (*said, *reading.notes())]
             done: dict[str, Any] = {key: None if isinstance(named, str) else []}
             scenario = with_settings(scenario, changes_for(what, reading.items, scenario) | done)

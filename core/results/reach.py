@@ -48,13 +48,15 @@ def reach_by_group(design: Design) -> dict[str, GroupReach]:
     study = design.study
     if study.residents is None:
         return {}
+    has_stations = bool(design.stations)
     stations_near = np.append(design.stations_in_reach, 0)[study.zone_origin]
-    nearest = np.append(design.problem.minutes.argmin(axis=1), 0)[study.zone_origin]
+    of_origin = design.problem.minutes.argmin(axis=1) if has_stations else np.zeros(len(study.arrivals), dtype=int)
+    nearest = np.append(of_origin, 0)[study.zone_origin]
     groups = {}
     for name, values in study.residents.population.columns.items():
         if total := float(values.sum()):
             near = float(values @ (stations_near > 0))
-            with_no_other = sums(nearest, values * (stations_near == 1), len(design.stations))
+            with_no_other = sums(nearest, values * (stations_near == 1) * has_stations, len(design.stations))
             groups[name] = GroupReach(
                 total=total,
                 share=near / total,

@@ -44,5 +44,6 @@ def run_read(given: argparse.Namespace) -> None:
     area = area_shape(files.read("area", given.area).items[0])[0] if given.area else None
     reading = files.read(given.kind, given.file, options, area)
     sys.stdout.write(csv_text(files.KINDS[given.kind].table(reading.items)))
-    for note in [reading.summary] * given.says_result + reading.notes():
+    said = [reading.summary] if given.says_result else []
+    for note in said + reading.notes():
         tell(f"note: {note}")

@@ -160,7 +160,7 @@ def _compare(shown: Shown) -> Content:
 PANEL = Panel(
     name="compare",
     title="Compare",
-    views={"compare": View("Pinned and current", _compare)},
+    views={"compare": View("Pinned and current", _compare, needs_stations=False)},
     tools=(
         button("Pin the current plan", "pin"),
         button("Pin today's chargers", "compareToday"),

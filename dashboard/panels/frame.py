@@ -63,6 +63,7 @@ class View(NamedTuple):
     is_detail: bool = False  # for a specialist, and so in a menu
     layer: str | None = None  # that the map turns to
     edits: str | None = None  # a setting that has no control of its own
+    needs_stations: bool = True
 
 
 WORKING = Content(aside=[html.P("Working it out…", className="quiet working")])
@@ -121,7 +122,7 @@ class Panel:
         try:
             shown = Shown(checked(About, ask), checked(Display, ask), told)
             view = self.views.get(shown.display.views.get(self.name, ""), next(iter(self.views.values())))
-            figure, aside = view.content(shown) if view.content else Content()
+            figure, aside = _content(view, shown)
         except ChargeplanError as error:
             figure, aside = None, [html.P(str(error))]
             told["gone"] = isinstance(error, plans.PlanGoneError)
@@ -140,6 +141,14 @@ def _when_needed(component: Any, class_name: str, **more: Any) -> html.Div:
     """A box that the scripts put the component in on first use, since Plotly and the grid are slow to load."""
     holds = json.dumps(component.to_plotly_json())
     return box(None, class_name, id=f"{component.id}-box", data_holds=holds, **more)
+
+
+def _content(view: View, shown: Shown) -> Content:
+    if view.content is None:
+        return Content()
+    if view.needs_stations and not shown.plan.ids:
+        return empty("This plan builds no station, as today's chargers are enough.")
+    return view.content(shown)
 
 
 def _for_scripts(view: View) -> dict[str, Any]:

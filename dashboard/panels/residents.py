@@ -6,7 +6,10 @@ import plotly.graph_objects as go
 from dash import html
 
 from core.exports.residents import kerbside_heading, kerbside_years
-from core.results.reach import label, reach_by_group
+from core.results import story
+from core.results.figures import Figures
+from core.results.plan import Plan
+from core.results.reach import GroupReach, label, reach_by_group
 from core.runtime.words import money, percent, power, roughly
 from dashboard.panels.charts import GREEN, INK, chart, on_click
 from dashboard.panels.day_chart import curve, day_chart
@@ -37,22 +40,33 @@ def _no_kerbside(shown: Shown) -> Content:
     )
 
 
+def _drivers_left_out(shown: Shown) -> Content:
+    """With no census, say which drivers go unserved, and offer the layer that shows where they are."""
+    words = Figures.normal(shown.plan).words
+    nobody_known = _nobody_known(shown)
+    left_out = [
+        html.P(f"Of {words('arrivals')} cars in the peak hour, {words('unserved')} go unserved."),
+        button("Show them on the map", "layer", "drive"),
+    ]
+    return Content(aside=[*left_out, *nobody_known.aside])
+
+
+def _worst_outage(plan: Plan, group: GroupReach) -> html.Button:
+    words = f"{percent(group.worst_share)}, with {plan.labels[group.worst_station]} out"
+    return button(words, "outage", [plan.ids[group.worst_station]], class_name="link")
+
+
 def _reach(shown: Shown) -> Content:
     plan, residents = shown.plan, shown.plan.study.residents
     if residents is None:
-        return _nobody_known(shown)
+        return _nobody_known(shown) if story.serves_all(plan) else _drivers_left_out(shown)
     at_kerbs = residents.kerbside.normal.shares if residents.kerbside else {}
     rows = [
         [
             label(name),
             roughly(group.total),
             percent(group.share),
-            button(
-                f"{percent(group.worst_share)}, with {plan.labels[group.worst_station]} out",
-                "outage",
-                [plan.ids[group.worst_station]],
-                class_name="link",
-            ),
+            _worst_outage(plan, group) if plan.ids else percent(group.share),
             *([percent(at_kerbs[name])] if at_kerbs else []),
         ]
         for name, group in reach_by_group(plan).items()
@@ -121,10 +135,10 @@ PANEL = Panel(
     name="residents",
     title="Who is served",
     views={
-        "reach": View("Residents", _reach, layer="people"),
-        "kerbside": View("Kerbside chargers", _chargers, has_table=True, layer="walk"),
-        "coverage": View("More or fewer", _coverage, layer="walk"),
-        "load": View("Their energy and phasing", _load),
+        "reach": View("Residents", _reach, layer="people", needs_stations=False),
+        "kerbside": View("Kerbside chargers", _chargers, has_table=True, layer="walk", needs_stations=False),
+        "coverage": View("More or fewer", _coverage, layer="walk", needs_stations=False),
+        "load": View("Their energy and phasing", _load, needs_stations=False),
     },
     grid=data_grid("kerbside"),
     tools=(button("Place a kerbside charger", "place", "kerbside charger", data_view="kerbside"),),

@@ -194,3 +194,15 @@ def test_more_kept_stations_than_the_solver_needs_do_not_borrow_its_bound(helsin
     best = core.plan(with_settings(helsinki.scenario, {"siting.count": len(plan.ids)}))
     assert len(plan.ids) > len(fewest.ids)
     assert plan.siting.bound <= best.siting.objective
+
+
+def test_a_scenario_and_a_link_of_the_second_release_keep_their_settings_and_stations():
+    """Settings added since then must not change the hash by which a saved plan keeps its stations."""
+    path = FORMATS / "scenario-1-cfd2cb8.json"
+    saved, scenario = json.loads(path.read_text("utf-8")), load_scenario(path)
+    assert dict(leaves(scenario.model_dump(mode="json"))).items() >= dict(leaves(saved)).items()
+    assert len(dict(leaves(scenario.model_dump(mode="json")))) > len(dict(leaves(saved)))
+    linked, _ = open_link((FORMATS / "link-1-cfd2cb8.txt").read_text().strip(), NOTHING_STORED)
+    assert linked == scenario
+    assert core.plan(scenario).ids == saved["solution"]["stations"]
+    assert core.plan(with_settings(scenario, {"solution": None})).ids != saved["solution"]["stations"]

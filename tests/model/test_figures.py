@@ -153,7 +153,7 @@ def test_a_substation_is_over_only_in_the_outage_that_sends_it_the_drivers(tmp_p
 
 
 def test_a_plan_with_nothing_to_build_has_its_page_and_every_export(tmp_path):
-    plan = planned(tmp_path, CHOOSING, REGISTER, {"demand.ev_share_pct": 0.5})
+    plan = planned(tmp_path, CHOOSING, REGISTER, {"demand.ev_share_pct": 0.5, "residents.people": 5000})
     assert plan.ids == []
     page = json.loads(payloads.plan_with_state(plan, plan.state()))["plan"]
     assert (page["story"][0], page["weakest"]) == ("No station needs building.", None)

@@ -260,3 +260,11 @@ def test_every_view_copes_with_nothing_to_build(planner):
     for tab, _ in visit_every_view(planner):
         words = planner.text(f"#panel-{tab.name}").lower().split()
         assert not {"nan", "inf", "undefined", "null"} & set(words), tab.name
+
+
+def test_with_no_census_the_unserved_are_counted_and_shown_on_the_map(planner):
+    planner.enter("siting.count", 2).enter("sites.max_ports", 2).tab("Who is served")
+    unserved = planner.read("state.figures")[-1][-1].split()[0]
+    assert f"{unserved} go unserved" in planner.text("#panel-residents")
+    planner.press("Show them on the map")
+    expect(planner.page.locator("#legend")).to_contain_text("unserved")

@@ -190,6 +190,7 @@ export function startPanels() {
     view: (view) => show([app.display.tab, view]),
     select: (id) => setDisplay({ selected: id ?? undefined }),
     year: (year) => setDisplay({ year }),
+    layer: (layer) => setDisplay({ layer }),
     pin: () => pin(false),
     unpin: () => setDisplay({ pinned: undefined }),
     async compareToday() {

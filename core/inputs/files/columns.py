@@ -200,4 +200,5 @@ def named(headers: Sequence[str], wanted: Mapping[str, str], fields: Sequence[st
 
 def columns_in_words(headers: Sequence[str], most: int = 80) -> str:
     shown = ", ".join(header[:60] for header in headers[:most])
-    return f"Its columns are: {shown}{f' and {len(headers) - most:,} more' * (len(headers) > most)}."
+    more = f" and {len(headers) - most:,} more" if len(headers) > most else ""
+    return f"Its columns are: {shown}{more}."

@@ -178,7 +178,8 @@ def _by_place(fields: Fields, rows: pd.DataFrame, done: list[str]) -> list[Count
     def without(which: Bools | pd.Series, why: str, words: str = "") -> pd.DataFrame:
         if which.any():
             reading.skipped[why] += rows["row"][which].tolist()
-            done.extend([words] * bool(words))
+            if words:
+                done.append(words)
         return rows[~which] if which.any() else rows
 
     def above_least(column: str, within: list[str]) -> pd.Series:
@@ -240,11 +241,15 @@ def _check_repeats(fields: Fields, rows: pd.DataFrame, keys: list[str]) -> None:
 def _say_what_was_done(fields: Fields, rows: pd.DataFrame, streams: pd.DataFrame, done: list[str]) -> None:
     distinct = rows.groupby("place")[list(_WHOLE)].nunique()
     for part, words in (("direction", "directions"), ("lane", "lanes"), ("vehicle_class", "classes of vehicle")):
-        done.extend([f"{words} added"] * int(distinct[part].max() > 1))
+        if distinct[part].max() > 1:
+            done.append(f"{words} added")
     is_timed = rows["share"] < 1
-    done.extend(["hours added"] * int(is_timed.any()))
-    done.extend(["part of a day expanded by the hourly curve"] * int((streams["days"] < 1 - 1e-9).any()))
-    done.extend(["days averaged"] * int((streams["days"] > 1 + 1e-9).any() and rows["date"].nunique() > 1))
+    if is_timed.any():
+        done.append("hours added")
+    if (streams["days"] < 1 - 1e-9).any():
+        done.append("part of a day expanded by the hourly curve")
+    if (streams["days"] > 1 + 1e-9).any() and rows["date"].nunique() > 1:
+        done.append("days averaged")
     for part, words in (
         ("direction", "one direction, which is right on a one-way road"),
         ("vehicle_class", "one class of vehicle"),
@@ -256,5 +261,5 @@ def _say_what_was_done(fields: Fields, rows: pd.DataFrame, streams: pd.DataFrame
 def counts_table(counts: Sequence[Count]) -> pd.DataFrame:
     """With the roads only if the names do not give them."""
     has_roads = any(count.road not in ("", count.name) for count in counts)
-    names = ["name", "lon", "lat", "vehicles_per_day", *["road"] * has_roads]
+    names = ["name", "lon", "lat", "vehicles_per_day", *(["road"] if has_roads else [])]
     return pd.DataFrame([[getattr(count, name) for name in names] for count in counts], columns=names, dtype=object)

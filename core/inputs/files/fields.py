@@ -67,9 +67,8 @@ class Fields:
         """Read the chosen columns, and these others, of the rows that have a place in the area."""
         locator = self.locator
         if locator and not locator.ready:
-            guessed = " If they look garbled, choose another text encoding." * any(
-                "read as" in each for each in self.table.remarks
-            )
+            was_guessed = any("read as" in each for each in self.table.remarks)
+            guessed = " If they look garbled, choose another text encoding." if was_guessed else ""
             raise self.question(
                 "No coordinates were found. Add latitude and longitude columns (addresses are not looked up), or "
                 f"say which columns hold them.{guessed}"
@@ -160,7 +159,7 @@ class Fields:
                 return math.nan if values.is_blank(cell) else str(error)
             if least <= value <= most and not (whole and value % 1):
                 return value
-            return f"{value:g} is not a {'whole ' * whole}number from {least:,.0f} to {most:,.0f}"
+            return f"{value:g} is not a {'whole number' if whole else 'number'} from {least:,.0f} to {most:,.0f}"
 
         found = self._cells[column].map(read)
         faults = found.map(lambda each: type(each) is str).array(bool)
@@ -168,7 +167,7 @@ class Fields:
         if faults.any():
             first = found.values[found.codes[faults.argmax()]]
             if needed:
-                self.refuse(faults, f"in {header!r}, {first}" + " (and the like)" * int(faults.sum() > 1))
+                self.refuse(faults, f"in {header!r}, {first}" + (" (and the like)" if faults.sum() > 1 else ""))
                 return result[~faults]
             self.reading.remarks.append(
                 f"{header!r} was left empty in {rows_in_words(self.number[faults].tolist())}: {first}."
@@ -206,7 +205,7 @@ class Fields:
             and not all(values.is_blank(row.cells[index]) for row in sample)
         ]
         if unused:
-            more = f" and {len(unused) - _NAMED_COLUMNS} more" * (len(unused) > _NAMED_COLUMNS)
+            more = f" and {len(unused) - _NAMED_COLUMNS} more" if len(unused) > _NAMED_COLUMNS else ""
             self.reading.remarks.append(
                 f"Columns that look relevant but were not used: {', '.join(unused[:_NAMED_COLUMNS])}{more}."
             )

@@ -54,7 +54,7 @@ def read_area(table: Table, options: Options, reading: Reading[dict[str, Any]], 
     whole = shapely.union_all([part if part.is_valid else repaired(part) for part in parts])
     polygon = checked_polygon(shapely.geometry.mapping(_within_limit(whole, reading)))
     shape = area_shape(polygon)[0]  # refuses now what could not be planned later
-    merged = f", merged from {len(parts):,} polygons" * (len(parts) > 1)
+    merged = f", merged from {len(parts):,} polygons" if len(parts) > 1 else ""
     reading.summary = f"An area of {figure(LocalMetres(shape.centroid.y).project(shape).area / 1e6)} km²{merged}."
     reading.items = [polygon]
 

@@ -61,4 +61,4 @@ def rows_in_words(numbers: Sequence[int], most_runs: int = 12) -> str:
     ends = np.flatnonzero(np.append(np.diff(rows) > 1, True))
     runs = zip(rows[np.append(0, ends[:-1] + 1)][:most_runs], rows[ends][:most_runs], strict=True)
     shown = ", ".join(f"{first}-{last}" if last > first else str(first) for first, last in runs)
-    return f"row {shown}" if len(rows) == 1 else f"{len(rows):,} rows ({shown}{', …' * (len(ends) > most_runs)})"
+    return f"row {shown}" if len(rows) == 1 else f"{len(rows):,} rows ({shown}{', …' if len(ends) > most_runs else ''})"

@@ -176,7 +176,7 @@ class Register:
             for column in (each for each in indices if each not in powers):
                 is_id = columns.plain(fields.table.headers[column]).endswith("id")  # which only shows that it is there
                 said = (
-                    Column.of(fields.texts(column).map(lambda text: "-" * bool(text)).array())
+                    Column.of(fields.texts(column).map(lambda text: "-" if text else "").array())
                     if is_id
                     else fields.texts(column)
                 )

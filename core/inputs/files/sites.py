@@ -93,7 +93,7 @@ def read_sites(table: Table, options: Options, reading: Reading[CustomSite], are
 def _kind(text: str) -> str:
     said = plain(text)
     return next(
-        (kind for kind, pattern in _KINDS.items() if re.fullmatch(pattern, said)), "custom" * (said == "custom")
+        (kind for kind, pattern in _KINDS.items() if re.fullmatch(pattern, said)), "custom" if said == "custom" else ""
     )
 
 
@@ -132,11 +132,12 @@ def _remark_on_sites(fields: Fields, register: registers.Register, sites: list[C
         )
     fields.name_unused(_ABOUT_SITES)
     ports, dc = (sum(getattr(site, name) or 0 for site in chargers) for name in ("existing_ports", "existing_dc_ports"))
-    parts = [counted(len(sites) - len(chargers), "candidate site")] * (len(sites) > len(chargers) or not sites)
-    parts += [
-        f"{counted(len(chargers), 'existing charger')} with {counted(ports, 'port')}"
-        + f", {dc:,} of them DC" * (dc > 0)
-    ] * bool(chargers)
+    parts = []
+    if len(sites) > len(chargers) or not sites:
+        parts.append(counted(len(sites) - len(chargers), "candidate site"))
+    if chargers:
+        of_them = f", {dc:,} of them DC" if dc else ""
+        parts.append(f"{counted(len(chargers), 'existing charger')} with {counted(ports, 'port')}{of_them}")
     reading.summary = f"{' and '.join(parts)}."
 
 

@@ -75,8 +75,10 @@ PANEL = Panel(
     name="trust",
     title="How sure",
     views={
-        "counts": View("Your counts", _counts, has_table=True, layer="sure", edits="traffic.counts"),
-        "next": View("Count next", _count_next, layer="sure"),
+        "counts": View(
+            "Your counts", _counts, has_table=True, layer="sure", edits="traffic.counts", needs_stations=False
+        ),
+        "next": View("Count next", _count_next, layer="sure", needs_stations=False),
         "bets": View("Safe bets", _safe_bets),
         **growth.VIEWS,
         **solver.VIEWS,

@@ -39,7 +39,7 @@ def vehicles_by_rate(plan: Plan) -> go.Figure:
             figure.add_scatter(
                 x=years,
                 y=mean,
-                name=f"{rate:g} %{' (this plan)' * own}",
+                name=f"{rate:g} % (this plan)" if own else f"{rate:g} %",
                 showlegend=number == 1,
                 line={"color": f"rgb({colour})", "width": 3 if own else 1},
                 customdata=2 * sigma,
