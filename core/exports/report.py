@@ -104,7 +104,7 @@ def _charts(plan: Plan, state: State, phases: Phasing, points: Sequence[Point]) 
     }
     return {
         "tradeoff": drawings.cost_against_drive(points),
-        "arrivals": drawings.bars(plan.labels, arrivals),
+        "arrivals": drawings.bars(plan.labels, arrivals) if plan.ids else None,
         "energy": drawings.bars([str(hour) for hour in range(24)], energy),
         "grid": drawings.bars([f"G{number + 1}" for number in range(len(loads))], peaks) if loads else None,
         "spending": drawings.bars([str(year) for year in range(len(phases.cost))], {"Spent": phases.spent}),

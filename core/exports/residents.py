@@ -95,7 +95,7 @@ def summary(plan: Plan, state: State) -> dict[str, Any] | None:
         "reach_min": plan.scenario.siting.reach_min,
         "within_reach_pct": {name: 100 * group.share for name, group in groups.items()},
         "within_reach_worst_outage_pct": {name: 100 * group.worst_share for name, group in groups.items()},
-        "worst_outage": plan.ids[groups["people"].worst_station],
+        "worst_outage": plan.ids[groups["people"].worst_station] if plan.ids else None,
         "kerbside": _kerbside_summary(plan, state),
     }
 
