@@ -1,7 +1,7 @@
 """Install from a built wheel and from a git URL, outside the checkout, and use both commands and the notebook."""
 
+import json
 import os
-import shutil
 import socket
 import subprocess
 import sys
@@ -62,11 +62,12 @@ def from_wheel(folder: Path) -> None:
 
 
 def run_notebook(folder: Path) -> None:
-    shutil.copy(ROOT / "examples" / "notebook.ipynb", folder)
+    """Run its code cells as one script, so that any error ends the check."""
+    cells = json.loads((ROOT / "examples" / "notebook.ipynb").read_text("utf-8"))["cells"]
+    script = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
     env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
-    env |= {"CHARGEPLAN_DATA_DIR": str(folder / "data"), "IPYTHONDIR": str(folder / "ipython"), "MPLBACKEND": "agg"}
-    ipython = [folder / "env" / "bin" / "python", "-m", "IPython", "notebook.ipynb"]
-    subprocess.run(ipython, cwd=folder, env=env, check=True, stdout=subprocess.DEVNULL)
+    env |= {"CHARGEPLAN_DATA_DIR": str(folder / "data"), "MPLBACKEND": "agg"}
+    subprocess.run([folder / "env" / "bin" / "python", "-c", script], cwd=folder, env=env, check=True)
 
 
 with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor() as pool:
