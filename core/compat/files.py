@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from shapely.geometry.base import BaseGeometry
 
-from core.inputs.files import KINDS, columns, values
+from core.inputs.files import columns, survey_table, values
 from core.inputs.files.fields import Fields
 from core.inputs.files.reading import Reading
 from core.inputs.files.table import Options, Question, Row, Table
@@ -14,33 +14,24 @@ from core.runtime.errors import InputError, LimitError
 _LONGEST_TEXT = 300
 
 
-def _read(what: str, table: Table, options: Options, area: BaseGeometry | None) -> Reading[Any]:
-    reading = Reading[Any].of(table)
-    try:
-        KINDS[what].read(table, options, reading, area)
-    except Question as question:
-        reading.question, reading.items = question, []
-    return reading
-
-
 def sites_from(table: Table, options: Options, area: BaseGeometry | None) -> Reading[Any]:
     """Read a table of candidate sites and existing chargers."""
-    return _read("sites", table, options, area)
+    return survey_table("sites", table, options, area)
 
 
 def counts_from(table: Table, options: Options, area: BaseGeometry | None) -> Reading[Any]:
     """Read a table of traffic counts."""
-    return _read("counts", table, options, area)
+    return survey_table("counts", table, options, area)
 
 
 def curve_from(table: Table, options: Options, _area: BaseGeometry | None = None) -> Reading[Any]:
     """Read a day's traffic as 24 values."""
-    return _read("curve", table, options, None)
+    return survey_table("curve", table, options, None)
 
 
 def area_from(table: Table, options: Options, _area: BaseGeometry | None = None) -> Reading[Any]:
     """Read all of a table's polygons as one outline."""
-    return _read("area", table, options, None)
+    return survey_table("area", table, options, None)
 
 
 def is_port_total(header: str) -> bool:

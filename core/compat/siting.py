@@ -4,8 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from core.design.design import design_stations
 from core.design.study import Study
 from core.flows.assignment.problem import AssignmentProblem
@@ -108,17 +106,7 @@ def judge(task: Task, selection: Selection | None, is_open: Bools, problem: Assi
     design = design_stations(task.study, task.goal.stations(is_open), all_pairs=False)
     if selection is None:
         return task.goal.judge(design, task.goal.search(Cache(), Watcher()))
-    layout, factor = selection.layout, task.scale * task.located.per_minute
-    found = Siting(
-        open=np.flatnonzero(layout.is_open),
-        objective=layout.objective * factor,
-        bound=(selection.bound - layout.penalty) * factor,
-        status="optimal" if selection.finished else "best_found",
-        stopped=not selection.finished,
-        unserved=layout.unserved * task.scale,
-        fewest_bound=selection.fewest_bound or None,
-        reach_for_all_min=selection.reach_for_all_min,
-    )
+    found = replace(task.located.siting_of(_search(selection)), reach_for_all_min=selection.reach_for_all_min)
     return task.goal.judge(design, found)
 
 

@@ -90,6 +90,11 @@ class Design(Memoized):
         """Its stations among the existing chargers, for drivers who choose."""
         return Choosing.of(self.study, self.stations, self.problem.minutes)
 
+    @property
+    def has_competitors(self) -> bool:
+        """Whether drivers who choose also have existing chargers that are not among its stations."""
+        return self.study.drivers_choose and bool(self.choosing.others)
+
     @stored
     def chosen(self) -> Sized:
         """Its ports for drivers who choose, and how they cope."""
@@ -106,8 +111,9 @@ class Design(Memoized):
 
     def can_be_sized_for(self, level: int) -> bool:
         """Return whether its sites hold enough ports to serve everyone with that many stations out."""
-        cases, noticeable = self.outages if level == 2 else self.solved, self.study.noticeable
+        noticeable = self.study.noticeable
         if not self.study.drivers_choose:
+            cases = self.outages if level == 2 else self.solved
             return bool(cases.worst_unserved(level) <= noticeable)
         sized = self._chosen_for(level)
         return bool(sized.shortfall.total == 0 and sized.stranded <= noticeable)
@@ -274,6 +280,11 @@ class Design(Memoized):
         return float(self.costs().total.sum()) + self.study.kerbside_cost
 
     @property
+    def total_cost_by_case(self) -> list[float]:
+        """`total_cost` with the same stations sized for N-0, N-1 and N-2."""
+        return [float(self.costs(sizes).total.sum()) + self.study.kerbside_cost for sizes in self.sizes_by_case]
+
+    @property
     def yearly_paid(self) -> float:
         """A year's share of all the works, kerbside chargers included, and the stations' upkeep."""
         kerbside = self.study.kerbside
@@ -295,9 +306,15 @@ class Design(Memoized):
         return float(self.study.rule.kwh_per_day(self.normal.load).sum())
 
     @property
+    def sold_kwh_per_day(self) -> float:
+        """What the stations should sell. A bare design knows only its design flows."""
+        return self.kwh_per_day
+
+    @property
     def cost_per_kwh(self) -> float | None:
-        """The margin at which it pays back: the yearly cost without drivers' time, over the energy delivered."""
-        return float(self.yearly.paid.sum()) / (DAYS_A_YEAR * self.kwh_per_day) if self.kwh_per_day else None
+        """The margin at which the stations pay back: their works and upkeep, over the energy that they should sell."""
+        sold = self.sold_kwh_per_day
+        return float(self.yearly.paid.sum()) / (DAYS_A_YEAR * sold) if sold else None
 
     def hourly_kwh(self, load: Floats) -> Floats:
         """Each station's energy in each hour, at these peak-hour arrivals."""

@@ -1,7 +1,6 @@
 """A plan's roads as a graph in osmnx's conventions, and as its GraphML."""
 
 import math
-import re
 import tempfile
 from collections import Counter
 from pathlib import Path
@@ -14,8 +13,8 @@ from core.exports import CREDIT
 from core.exports.folder import Exports
 from core.exports.frames import Tables, section_lines
 from core.roads.network import Network
+from core.runtime.formulas import fit_for_xml
 
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _AS_OSMNX_NAMES_THEM = ("from_node", "to_node", "road_class", "length_m", "lanes")  # columns of sections.csv
 
 
@@ -71,7 +70,7 @@ def _osmnx_attributes(network: Network, sections: Any) -> list[dict[str, Any]]:
 
 def _clean(text: str) -> str:
     """Return the text without the control characters that XML cannot hold."""
-    return _NOT_IN_XML.sub(" ", text)
+    return fit_for_xml(text, " ")
 
 
 def graphml(exports: Exports) -> bytes:

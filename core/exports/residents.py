@@ -114,7 +114,7 @@ def _kerbside_summary(plan: Plan, state: State) -> dict[str, Any] | None:
         "kw_added": chargers.kw_added,
         "cost": chargers.total_cost,
         "yearly_cost": chargers.yearly_cost,
-        "cost_with_stations": float(chargers.total_cost + plan.costs().total.sum()),
+        "cost_with_stations": plan.total_cost,
         "walk_m": chargers.settings.walk_m,
         "placed_for": chargers.population.kerbside_column,
         "covered_pct": {name: 100 * share for name, share in state.kerbside.shares.items()},

@@ -25,7 +25,8 @@ def summary(plan: Plan, state: State) -> dict[str, Any]:
         )
     if result.unserved > plan.normal.unserved + 1e-6 and plan.scenario.traffic.seed is None:
         warnings.append(f"With this outage {result.unserved:,.2f} vehicles an hour go unserved. Switch stations on.")
-    warnings += [overload.words for overload in overloads(plan, state) if state.off]
+    if state.off:
+        warnings += [overload.words for overload in overloads(plan, state)]
     return {
         "name": plan.scenario.name,
         "state": state.level,

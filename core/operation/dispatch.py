@@ -50,7 +50,8 @@ def dispatch(plan: Design, state: State) -> pd.DataFrame:
     slot_station, slot_start_min = time_slots(ports, charge_min, until_min)
     slot = match(set_off_min, minutes[origin], slot_station, slot_start_min)
     station, start_min = np.append(slot_station, -1)[slot], np.append(slot_start_min, np.nan)[slot]
-    drive_min = np.column_stack([minutes, np.full(len(minutes), np.nan)])[origin, station]
+    drive_min, has_slot = np.full(len(origin), np.nan), slot >= 0
+    drive_min[has_slot] = minutes[origin[has_slot], station[has_slot]]
     return pd.DataFrame(
         {
             "node": plan.study.network.node_id[demand.origin_node[origin]],

@@ -27,10 +27,10 @@ def peak_kva(design: Design, state: State, load: SubstationLoad) -> float:
 
 def overloads(design: Design, state: State) -> list[Overload]:
     """Return the substations whose peak in this state is over their headroom, the worst first."""
-    found = [
-        Overload(load.site.name, peak_kva(design, state, load), load.site.headroom_kva)
-        for load in design.substation_loads
-        if load.site.headroom_kva is not None
-    ]
+    limited = [(load, load.site.headroom_kva) for load in design.substation_loads if load.site.headroom_kva is not None]
+    if not limited:
+        return []
+    peaks = design.peaks()
+    found = [Overload(load.site.name, peaks.kva(load.stations, state.assignment.load), kva) for load, kva in limited]
     over = [each for each in found if each.peak_kva > each.headroom_kva]
     return sorted(over, key=lambda each: each.headroom_kva - each.peak_kva)

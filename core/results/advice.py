@@ -73,11 +73,8 @@ def _demand(plan: Design) -> Iterator[str]:
 
 
 def _stranded(plan: Design) -> float:
-    return float(
-        plan.study.arrivals[
-            np.isinf(plan.nearest_min if plan.study.drivers_choose else plan.problem.minutes.min(axis=1))
-        ].sum()
-    )
+    """Return the drivers with no charger in range. Only for drivers who choose does that include existing ones."""
+    return float(plan.study.arrivals[np.isinf(plan.nearest_min)].sum())
 
 
 def _unserved(plan: Design) -> Iterator[str]:
@@ -91,8 +88,7 @@ def _unserved(plan: Design) -> Iterator[str]:
             "Set the most ports a site",
             see="sites.max_ports",
         )
-    has_help = plan.study.drivers_choose and plan.choosing.others
-    if level and len(plan.stations) <= level and not has_help:
+    if level and len(plan.stations) <= level and not plan.has_competitors:
         yield Note(
             f"With only {counted(len(plan.stations), 'station')}, an N-{level} outage leaves none. "
             "Add stations for backup, or size for a smaller outage.",

@@ -7,7 +7,6 @@ from typing import Self
 import numpy as np
 
 from core.design.design import Design
-from core.design.study import DAYS_A_YEAR
 from core.design.use import Use, chosen_use, expected_use
 from core.operation.state import State, run
 from core.results.notebook import NotebookViews
@@ -45,10 +44,9 @@ class Plan(NotebookViews, Design):
         return chosen_use(self, np.append(self.normal_state.kwh_per_day, self.normal_state.others_kwh_per_day))
 
     @property
-    def cost_per_kwh(self) -> float | None:
-        """The margin at which the stations pay back: their works and upkeep, over the energy that they should sell."""
-        sold = float(self.use.kwh_per_day[: len(self.stations)].sum())
-        return float(self.yearly.paid.sum()) / (DAYS_A_YEAR * sold) if sold else None
+    def sold_kwh_per_day(self) -> float:
+        """The stations' expected use, which leaves out what other chargers sell."""
+        return float(self.use.kwh_per_day[: len(self.stations)].sum())
 
     @remembered
     def normal_state(self) -> State:

@@ -97,10 +97,8 @@ def whom_it_serves(plan: Plan) -> str:
         return "No drivers come to charge."
     figures, cars = Figures.normal(plan), roughly(float(plan.study.rule.per_day(drivers)))
     share = "all" if serves_all(plan) else f"{figures.words('served_pct')} of"
-    has_help = plan.study.drivers_choose and plan.choosing.others
-    words = (
-        f"{'With the existing chargers, that' if has_help else 'That'} serves {share} the {cars} or so drivers a day"
-    )
+    subject = "With the existing chargers, that" if plan.has_competitors else "That"
+    words = f"{subject} serves {share} the {cars} or so drivers a day"
     if figures.value("drive_min") is not None:
         words += f", after a drive of {figures.words('drive_min')} on average"
     if people := reach_by_group(plan).get("people"):

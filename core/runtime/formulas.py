@@ -16,6 +16,6 @@ def unguarded(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text[1:]) else text
 
 
-def fit_for_xml(text: str) -> str:
-    """The text with a replacement character for each one that XML, and so a workbook, cannot hold."""
-    return _NOT_IN_XML.sub("\N{REPLACEMENT CHARACTER}", text)
+def fit_for_xml(text: str, stand_in: str = "\N{REPLACEMENT CHARACTER}") -> str:
+    """Return the text with `stand_in` for each character that XML, and so a workbook or GraphML, cannot hold."""
+    return _NOT_IN_XML.sub(stand_in, text)

@@ -85,12 +85,17 @@ def survey(
             census.take_census(grid, reading, area)
             return reading
         table = read_table(data if isinstance(data, bytes) else file_bytes(data), options)
-        reading = Reading[Any].of(table)
-        try:
-            KINDS[what].read(table, options, reading, area)
-        except Question as question:
-            reading.question, reading.items = question, []
-        return reading
+        return survey_table(what, table, options, area)
+
+
+def survey_table(what: str, table: Table, options: Options, area: BaseGeometry | None) -> Reading[Any]:
+    """Read a table that is already loaded, as `survey` reads a file."""
+    reading = Reading[Any].of(table)
+    try:
+        KINDS[what].read(table, options, reading, area)
+    except Question as question:
+        reading.question, reading.items = question, []
+    return reading
 
 
 def _start(data: bytes | Path) -> bytes:

@@ -81,7 +81,10 @@ class LocationGoal(Goal):
     def search(self, cache: Cache, watcher: Watcher) -> Siting:
         if self.has_no_choice:
             return Siting(np.arange(len(self.required)), 0.0, 0.0, "optimal")
-        search = self._search(cache, watcher)
+        return self.siting_of(self._search(cache, watcher))
+
+    def siting_of(self, search: Search) -> Siting:
+        """Return a search's answer in the goal's own units."""
         layout, factor = search.incumbent, self.scale * self.per_minute
         return Siting(
             open=np.flatnonzero(layout.is_open),

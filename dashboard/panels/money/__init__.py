@@ -48,7 +48,7 @@ def _yearly_rows(plan: Plan) -> list[tuple[str, str]]:
 
 def _cost(shown: Shown) -> Content:
     plan, currency = shown.plan, shown.plan.scenario.costs.currency
-    totals = [plan.costs(sizes).total.sum() + plan.study.kerbside_cost for sizes in plan.sizes_by_case]
+    totals = plan.total_cost_by_case
     rows = [
         (
             (html.B if level == plan.design_level else html.Span)(f"N-{level}"),
